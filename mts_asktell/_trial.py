@@ -1,0 +1,38 @@
+"""A point that has been handed out for evaluation."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ._variables import Value
+from .problem import Problem
+from .search.contract import Array
+
+
+class Trial:
+    """One evaluation to make. `x` and `params` are the caller's own copies."""
+
+    __slots__ = ("_params", "_point", "_problem", "id", "x")
+
+    def __init__(self, trial_id: int, x: Array, point: bytes, problem: Problem) -> None:
+        self.id = trial_id
+        self.x = x
+        self._point = point
+        self._problem = problem
+        self._params: dict[str, Value] | None = None
+
+    @property
+    def params(self) -> dict[str, Value]:
+        """The point by name, with integers and choices in their own types."""
+        if self._params is None:
+            self._params = self._problem._params_of(np.frombuffer(self._point))
+        return self._params
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Trial) and (self.id, self._point) == (other.id, other._point)
+
+    def __hash__(self) -> int:
+        return hash((self.id, self._point))
+
+    def __repr__(self) -> str:
+        return f"Trial(id={self.id}, params={self.params!r})"

@@ -1,0 +1,81 @@
+"""Running the search through a log's events, comparing each candidate bit for bit."""
+
+from __future__ import annotations
+
+import os
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from .._coding import Coding
+from .._engine import Engine
+from .._ledger import Ledger
+from .reader import LogReader, OnProgress
+from .records import ADD, ASK, FAIL, GAP, RESTART, TELL, Header, software
+
+
+def start_engine(header: Header, ledger: Ledger, coding: Coding) -> Engine:
+    return Engine(ledger, coding, header.strategy, header.seed, header.keep_model)
+
+
+class Replay:
+    """Reads the whole log. After a divergence it goes on reading, without the search."""
+
+    def __init__(self, reader: LogReader, on_progress: OnProgress | None) -> None:
+        self._reader = reader
+        self.header = reader.require_header()
+        self.ledger = Ledger(self.header.problem)
+        self.coding = Coding(self.header.problem)
+        self.engine: Engine | None = start_engine(self.header, self.ledger, self.coding)
+        """None if the search could not follow the log to its end."""
+        self.divergences: list[str] = []
+        for record in reader.records(on_progress):
+            self._apply(record)
+
+    def _apply(self, record: list[Any]) -> None:
+        kind, ledger = record[0], self.ledger
+        proposal = self.engine.propose() if kind == ASK and self.engine else None
+        entered = self._reader.enter(record, ledger)
+        if kind == RESTART:
+            self.engine = start_engine(self.header, ledger, self.coding)
+        elif self.engine is None or not entered:
+            return
+        elif kind in (TELL, FAIL):
+            self.engine.observe_trial(record[1], ledger.usable_values(record[1]))
+        elif kind == ADD:
+            self.engine.observe_added(record[1])
+        elif kind == GAP:
+            self._diverge(f"records were lost to damage after {len(ledger.points)} trials")
+        elif kind == ASK and (proposal is None or proposal[1] != record[2]):
+            self._diverge(
+                f"trial {record[1]} differs from the search's candidate ({self._cause()})"
+            )
+
+    def _diverge(self, how: str) -> None:
+        self.engine = None
+        self.divergences.append(how)
+
+    def _cause(self) -> str:
+        then, now = self._reader.software, software(self.header.strategy)
+        for key, name in (("revision", "strategy revision"), ("versions", "packages")):
+            if then.get(key) != now[key]:
+                return f"{name} {then.get(key)} then, {now[key]} now"
+        return "another processor or BLAS rounds differently, perhaps"
+
+
+@dataclass(frozen=True)
+class Verdict:
+    exact: bool
+    trials: int
+    message: str
+
+
+def verify(path: str | os.PathLike[str], on_progress: OnProgress | None = None) -> Verdict:
+    """Replay a log without changing it."""
+    with open(path, "rb") as file:
+        replay = Replay(LogReader(file, Path(path)), on_progress)
+    trials = replay.ledger.evaluated + len(replay.ledger.pending)
+    if not replay.divergences:
+        return Verdict(True, trials, f"all {trials:,} trials replay bit for bit")
+    message = f"replay diverges: {'; '.join(replay.divergences)}. The study can still be resumed"
+    return Verdict(False, trials, message)

@@ -1,0 +1,282 @@
+"""The ask/tell interface."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, Self
+
+from numpy.typing import ArrayLike
+
+from ._coding import Coding
+from ._engine import Engine
+from ._errors import ConflictingResultError, NoTrialAvailable, ProblemError, UnknownTrialError
+from ._ledger import FAILED, LOST, Ledger
+from ._options import MOST_TRIALS_PER_ASK, check_options, new_header, whole_number
+from ._study import Study
+from ._told import Told, read_told
+from ._trial import Trial
+from ._variables import is_number
+from .log import records
+from .log.reader import OnProgress
+from .log.replay import start_engine
+from .log.resume import resume
+from .log.writer import LogWriter
+from .problem import Problem
+from .search.contract import Values
+
+_LONGEST_REASON = 10_000  # characters; a reason may quote a simulator's whole output
+
+
+class Optimizer(Study):
+    """Hands out trials and takes their results, in any order and from any thread.
+
+    Args:
+        budget: How many trials to evaluate in all, failures included. None is no limit.
+        seed: With the order of asks and tells, this fixes every candidate. None draws one.
+        strategy: "adaptive", the default, or "paper".
+        keep_model: Keep "adaptive"'s surrogate model on for ever, at a few ms a candidate.
+        log: A file that records every event. An existing one is resumed, and then supplies
+            each of the options above that is None.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        *,
+        budget: int | None = None,
+        seed: int | None = None,
+        strategy: str | None = None,
+        keep_model: bool | None = None,
+        log: str | os.PathLike[str] | None = None,
+        _on_replay: OnProgress | None = None,
+    ) -> None:
+        if not isinstance(problem, Problem):
+            raise ProblemError(f"problem must be a Problem, not {type(problem).__name__}")
+        options = check_options(seed=seed, strategy=strategy, keep_model=keep_model)
+        if budget is not None:
+            budget = whole_number("budget", budget)
+        self._closed = False
+        self._log = None if log is None else LogWriter(Path(log))
+        try:
+            self._open(problem, options, _on_replay)
+            if budget is not None and budget != self._ledger.budget:
+                self._append(records.BUDGET, budget)
+                self._ledger.budget = budget
+        except BaseException:
+            if self._log:
+                self._log.close()
+            raise
+
+    def _open(
+        self, problem: Problem, options: dict[str, Any], on_replay: OnProgress | None
+    ) -> None:
+        # None while the search is at work, so that after an interrupt it is started afresh.
+        self._engine: Engine | None
+        if replay := self._log and resume(self._log, problem, options, on_replay):
+            super().__init__(replay.header, replay.ledger, replay.coding)
+            self._engine = replay.engine or self._restart()
+        else:
+            super().__init__(new_header(problem, **options), Ledger(problem), Coding(problem))
+            self._engine = start_engine(self._header, self._ledger, self._coding)
+            if self._log:
+                self._log.start(self._header.record())
+        self._to_offer_again = dict(self._ledger.pending)
+
+    def ask(self) -> Trial:
+        """The next trial, also while others are out. Raises NoTrialAvailable if there is none."""
+        with self._lock:
+            ledger = self._ledger
+            if self._closed:
+                raise self._closed_error()
+            out = len(ledger.pending) - len(self._to_offer_again)
+            if ledger.budget is not None and ledger.evaluated + out >= ledger.budget:
+                raise self._no_trial(f"the budget of {ledger.budget} has been handed out")
+            if self._to_offer_again:
+                return self._offer_again()
+            if len(ledger.id_of) >= self._space_size:
+                raise self._no_trial(f"all {self._space_size} points of the space are known")
+            engine, self._engine = self._engine or self._restart(), None
+            if (proposal := engine.propose()) is None:
+                self._space_size = len(ledger.id_of)  # reals with only a few floats in range
+                return self.ask()
+            x, point = proposal
+            trial = ledger.ask(point)
+            self._engine = engine
+            if self._log:
+                self._to_offer_again[trial] = None  # in case the disk is full
+                self._log.append_or_keep((records.ASK, trial, point))
+                del self._to_offer_again[trial]
+            return Trial(trial, x, point, ledger.problem)
+
+    def ask_many(self, n: int) -> list[Trial]:
+        """Up to `n` trials: fewer, or none, where `ask` would raise NoTrialAvailable."""
+        count = whole_number("n", n, most=MOST_TRIALS_PER_ASK)
+        trials: list[Trial] = []
+        with self._lock:
+            try:
+                while len(trials) < count:
+                    trials.append(self.ask())
+            except NoTrialAvailable:
+                pass
+            except BaseException:
+                unseen = dict.fromkeys(trial.id for trial in trials)
+                self._to_offer_again = unseen | self._to_offer_again
+                raise
+        return trials
+
+    def tell(self, trial_or_id: Trial | int, objectives: Told, constraints: Told = ()) -> bool:
+        """Give a trial's result. False if it had been told already, with the same values.
+
+        A value that is NaN, infinite or None makes the trial a failure.
+        """
+        with self._lock:
+            trial = self._id_of(trial_or_id)
+            told = read_told(self._ledger.problem, objectives, constraints)
+            if trial not in self._ledger.pending:
+                return self._refuse_unless_same(trial, told)
+            self._finish(trial, told)
+            return True
+
+    def fail(self, trial_or_id: Trial | int, reason: object = "") -> bool:
+        """Say that a trial has no result. False if it had failed already."""
+        text = str(reason)[:_LONGEST_REASON].encode(errors="backslashreplace").decode()
+        with self._lock:
+            trial = self._id_of(trial_or_id)
+            if trial not in self._ledger.pending:
+                return self._refuse_unless_same(trial, None)
+            self._append(records.FAIL, trial, text)
+            engine, self._engine = self._engine, None
+            self._ledger.fail(trial, text)
+            self._to_offer_again.pop(trial, None)
+            if engine:
+                engine.observe_trial(trial, None)
+            self._engine = engine
+            return True
+
+    def add(
+        self, x_or_params: Mapping[str, Any] | ArrayLike, objectives: Told, constraints: Told = ()
+    ) -> bool:
+        """Give a result from elsewhere, at no cost to the budget. False if it was known.
+
+        At the point of a pending trial, it is that trial's result.
+        """
+        with self._lock:
+            point = self.problem._x_of(x_or_params).tobytes()
+            told = read_told(self.problem, objectives, constraints)
+            if not self._is_news(point, told):
+                return False
+            if (known := self._ledger.id_of.get(point)) in self._ledger.pending:
+                self._finish(known, told)
+                return True
+            values = self._ledger.pack(*told)
+            self._append(records.ADD, len(self._ledger.points), point, values)
+            engine, self._engine = self._engine, None
+            row = self._ledger.add(point, values)
+            if engine:
+                engine.observe_added(row)
+            self._engine = engine
+            return True
+
+    def sync(self) -> None:
+        """Wait until the log is on the disk. Without this call it is there within a second."""
+        if self._log:
+            self._log.sync()
+
+    def close(self) -> None:
+        """Sync the log and release its lock. The front and the history stay readable."""
+        with self._lock:
+            self._closed = True
+            if self._log:
+                self._log.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def _check_tell(self, trial_id: int, objectives: Told, constraints: Told = ()) -> bool:
+        """Answer or raise as `tell` would, changing nothing."""
+        with self._lock:
+            trial = self._id_of(trial_id)
+            told = read_told(self.problem, objectives, constraints)
+            return trial in self._ledger.pending or self._refuse_unless_same(trial, told)
+
+    def _check_add(
+        self, point: Mapping[str, Any] | ArrayLike, objectives: Told, constraints: Told = ()
+    ) -> bool:
+        """Answer or raise as `add` would, changing nothing."""
+        with self._lock:
+            key = self.problem._x_of(point).tobytes()
+            return self._is_news(key, read_told(self.problem, objectives, constraints))
+
+    def _finish(self, trial: int, told: Values) -> None:
+        values = self._ledger.pack(*told)
+        self._append(records.TELL, trial, values)
+        engine, self._engine = self._engine, None
+        usable = self._ledger.tell(trial, values, told)
+        if self._to_offer_again:
+            self._to_offer_again.pop(trial, None)
+        if engine:
+            engine.observe_trial(trial, told if usable else None)
+        self._engine = engine
+
+    def _append(self, *record: object) -> None:
+        if self._closed:
+            raise self._closed_error()
+        if self._log:
+            self._log.append(record)
+
+    def _restart(self) -> Engine:
+        self._append(records.RESTART, records.software(self.strategy))
+        return start_engine(self._header, self._ledger, self._coding)
+
+    def _offer_again(self) -> Trial:
+        if self._log:
+            self._log.flush()
+        trial = next(iter(self._to_offer_again))
+        del self._to_offer_again[trial]
+        return self._trial(trial)
+
+    def _id_of(self, trial: Any) -> int:
+        ledger = self._ledger
+        if isinstance(trial, Trial):
+            if trial.id < len(ledger.points) and ledger.points[trial.id] == trial._point:
+                return trial.id
+            raise UnknownTrialError(f"trial {trial.id} was handed out by another optimizer")
+        in_range = is_number(trial) and 0 <= trial < len(ledger.points) and trial == int(trial)
+        if not in_range or ledger.status[int(trial)] == LOST:
+            raise UnknownTrialError(f"no trial has the id {trial!r}")
+        return int(trial)
+
+    def _is_news(self, point: bytes, told: Values) -> bool:
+        ledger = self._ledger
+        known = ledger.id_of.get(point)
+        if known is None or known in ledger.pending:
+            return True
+        if ledger.status[known] == FAILED:
+            return not ledger.not_finite(told)
+        return self._refuse_unless_same(known, told)
+
+    def _refuse_unless_same(self, row: int, told: Values | None) -> bool:
+        """False, the answer to a repeat, for a finished row's own outcome (None: a failure)."""
+        ledger = self._ledger
+        failed = ledger.status[row] == FAILED
+        if failed if told is None else ledger.holds(row, told):
+            return False
+        if failed:
+            raise ConflictingResultError(f"trial {row} has already failed: {ledger.reasons[row]}")
+        raise ConflictingResultError(
+            f"trial {row} already has the result {list(ledger.unpack(ledger.values[row]))}, "
+            f"so {'a failure' if told is None else list(told)} is refused"
+        )
+
+    def _no_trial(self, why: str) -> NoTrialAvailable:
+        if self.done:
+            return NoTrialAvailable(f"{why}, and the study is done")
+        return NoTrialAvailable(f"{why}; tell or fail the {len(self._ledger.pending)} still out")
+
+    def _closed_error(self) -> ValueError:
+        return ValueError("the optimizer is closed; make a new one with the same log to go on")

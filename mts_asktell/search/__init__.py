@@ -1,0 +1,1 @@
+"""The search as pure generators, without I/O, clock or threads. Internal."""

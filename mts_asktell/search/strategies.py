@@ -1,0 +1,28 @@
+"""The strategies by name."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .contract import Array
+from .paper.strategy import PaperStrategy
+from .scheduler import Strategy
+from .thinning import farthest_first
+
+
+@dataclass(frozen=True)
+class StrategyEntry:
+    start: type[Strategy]
+    thin: Callable[[Array, int], NDArray[np.intp]]
+    """Chooses so many rows of a front's objectives to stand for it."""
+    revision: int
+    """Raise it whenever the candidates change, so that a replay's notice can name the cause."""
+
+
+STRATEGIES = {
+    "adaptive": StrategyEntry(PaperStrategy, farthest_first, revision=1),
+    "paper": StrategyEntry(PaperStrategy, farthest_first, revision=1),
+}
+DEFAULT_STRATEGY = "adaptive"
