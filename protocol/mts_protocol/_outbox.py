@@ -1,0 +1,51 @@
+"""Results that could not be delivered wait on disk for the next worker."""
+
+import json
+import logging
+import re
+import secrets
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+_log = logging.getLogger("mts_protocol")
+
+
+class Outbox:
+    """One file for each request, named after its study so that no other study is sent it."""
+
+    def __init__(self, folder: Path | None, study: str) -> None:
+        self._folder = folder
+        # The id comes from the server, and must not be able to name a path.
+        self._prefix = f"unsent-{re.sub(r'[^0-9A-Za-z]', '', study)[:64]}"
+
+    def keep(self, request: dict[str, Any]) -> None:
+        """Save `request`, or at least show it."""
+        text = json.dumps(request, default=repr)
+        if self._folder is not None:
+            path = self._folder / f"{self._prefix}-{request['id']}-{secrets.token_hex(4)}.json"
+            try:
+                path.write_text(text)
+            except OSError as error:
+                _log.warning("Cannot write %s: %s.", path, error.strerror)
+            else:
+                _log.warning("An undelivered result is in %s. The next worker sends it.", path)
+                return
+        _log.warning("This result was not delivered: %s", text)
+
+    def take(self) -> Iterator[dict[str, Any]]:
+        """Each saved request. Its file is removed when the caller comes back for the next."""
+        if self._folder is None:
+            return
+        for path in sorted(self._folder.glob(f"{self._prefix}-*.json")):
+            try:
+                request = json.loads(path.read_bytes())
+            except FileNotFoundError:
+                continue  # Another worker in this folder has just sent it.
+            except (OSError, ValueError):
+                request = None
+            if isinstance(request, dict) and "id" in request:
+                yield request
+                path.unlink(missing_ok=True)
+            else:
+                _log.warning("%s is not a readable result, and was left alone.", path)
