@@ -14,6 +14,7 @@ from ._errors import (
 )
 from ._results import Front, History
 from ._trial import Trial
+from .integrations._optimize import optimize
 from .log.snapshot import read_log
 from .optimizer import Optimizer
 from .problem import Problem
@@ -31,5 +32,6 @@ __all__ = [
     "ResultError",
     "Trial",
     "UnknownTrialError",
+    "optimize",
     "read_log",
 ]
