@@ -1,0 +1,1 @@
+"""The search that picks candidates with local Gaussian processes, for small budgets."""

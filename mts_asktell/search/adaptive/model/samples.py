@@ -1,0 +1,123 @@
+"""What the model search remembers: a bounded store of results, and what it learned from them."""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mts_asktell.search.adaptive.model.credit import Credit
+from mts_asktell.search.adaptive.model.encoding import Encoding
+from mts_asktell.search.adaptive.model.opening import Opening
+from mts_asktell.search.adaptive.model.process import Weights
+from mts_asktell.search.contract import Array, Result, Space
+
+MOST_ROWS, FEWEST_ROWS = 4096, 256
+"""The results kept. Finding a parent's neighbours reads them all."""
+MOST_NUMBERS = 1_000_000
+"""With many variables, fewer results are kept."""
+HEADROOM = 2.0**-16
+"""Values are stored times this, exactly, so that the largest floats can still be subtracted."""
+
+
+class Samples:
+    """Rows of results, oldest first. When full, it keeps the front and the latest."""
+
+    def __init__(self, space: Space) -> None:
+        self.space = space
+        self.encoding = Encoding(space)
+        self.opening = Opening(space)
+        self.credit = Credit()
+        # Two more outputs: the constraints that are modelled as one, and failure.
+        self.weights = Weights(space.objectives + space.constraints + 2, self.encoding.width)
+        self.observed = 0
+        self.successes = 0
+        rows = max(FEWEST_ROWS, min(MOST_ROWS, MOST_NUMBERS // max(1, space.dimension)))
+        self._points = np.empty((rows, space.dimension))
+        self._values = np.empty((space.objectives + space.constraints, rows))
+        self._failed = np.empty(rows, dtype=bool)
+        self._count = 0
+        self.front: NDArray[np.intp] = np.empty(0, dtype=np.intp)
+        """The rows that are feasible and that no other dominates."""
+        self.front_objectives: Array = np.empty((space.objectives, 0))
+
+    @property
+    def points(self) -> Array:
+        return self._points[: self._count]
+
+    @property
+    def values(self) -> Array:
+        """The objectives and then the constraints, as (output, row)."""
+        return self._values[:, : self._count]
+
+    @property
+    def failed(self) -> NDArray[np.bool_]:
+        return self._failed[: self._count]
+
+    def observe(self, result: Result) -> None:
+        if self._count == len(self._points):
+            self._forget()
+        row = self._count
+        self._count += 1
+        self.observed += 1
+        self._points[row] = result.point
+        self._failed[row] = result.failed
+        if result.failed:
+            self._values[:, row] = np.inf
+            return
+        self.successes += 1
+        self._values[:, row] = [HEADROOM * v for v in result.objectives + result.constraints]
+        if result.violation <= 0:
+            self._offer_to_front(row)
+
+    def _offer_to_front(self, row: int) -> None:
+        objectives = self._values[: self.space.objectives, row, None]
+        if (self.front_objectives <= objectives).all(axis=0).any():
+            return
+        stays = (self.front_objectives < objectives).any(axis=0)
+        self.front = np.append(self.front[stays], row)
+        self.front_objectives = np.hstack([self.front_objectives.compress(stays, 1), objectives])
+
+    def violations(self, rows: NDArray[np.intp]) -> Array:
+        """The violations of these successful rows, each constraint in units of its usual size."""
+        constraints = self.values[self.space.objectives :, rows]
+        sizes = np.sort(np.abs(constraints))
+        usual = np.where(sizes[:, len(rows) // 2] > 0, sizes[:, len(rows) // 2], sizes[:, -1])
+        with np.errstate(over="ignore"):
+            shares = np.maximum(constraints, 0) / np.where(usual > 0, usual, 1)[:, None]
+            total: Array = shares.sum(axis=0)
+        return total
+
+    def _forget(self) -> None:
+        """Free a quarter of the rows."""
+        rows = self._count
+        worth = np.arange(rows, dtype=float)
+        successes = np.flatnonzero(~self.failed)
+        if len(self.front):
+            self.front = self.front[_spread_out(self.front_objectives, rows // 2)]
+            worth[self.front] = np.inf
+        elif len(successes):
+            order = np.argsort(self.violations(successes), kind="stable")
+            worth[successes[order[: rows // 4]]] = np.inf
+        kept = np.sort(np.argsort(worth, kind="stable")[rows // 4 :])
+        self._count = len(kept)
+        self._points[: len(kept)] = self._points[kept]
+        self._values[:, : len(kept)] = self._values[:, kept]
+        self._failed[: len(kept)] = self._failed[kept]
+        self.front = np.searchsorted(kept, self.front)
+        self.front_objectives = self._values[: self.space.objectives].take(self.front, axis=1)
+
+
+def _spread_out(objectives: Array, count: int) -> NDArray[np.intp]:
+    """The columns that are left after dropping the most crowded, a few at a time."""
+    kept = np.arange(objectives.shape[1])
+    while len(kept) > count:
+        room = np.zeros(len(kept))
+        for values in objectives[:, kept]:
+            order = np.argsort(values, kind="stable")
+            ranked = values[order]
+            if ranked[-1] > ranked[0]:
+                room[order[1:-1]] += (ranked[2:] - ranked[:-2]) / (ranked[-1] - ranked[0])
+                room[order[[0, -1]]] = np.inf
+        dropped = min(len(kept) - count, count // 16)
+        kept = kept[np.sort(np.argsort(room, kind="stable")[dropped:])]
+    return kept
