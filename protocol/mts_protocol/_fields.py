@@ -13,8 +13,8 @@ MAX_TRIALS_PER_ASK = 10_000
 MAX_VALUES = 1_020
 # The server remembers names and request keys, so their size is bounded.
 MAX_NAME_LENGTH = 256
-# Room for a traceback or the end of a simulator's output, without bloating the log.
-MAX_REASON_LENGTH = 16_000
+# As much as the log keeps: room for a traceback or the end of a simulator's output.
+MAX_REASON_LENGTH = 10_000
 # The largest integer that JavaScript, R and MATLAB hold exactly.
 _MAX_WHOLE = 2**53
 
