@@ -27,7 +27,7 @@ def _rotation(name: str) -> Array:
 
 ROTATED_LOWER = _padded(_PUBLISHED["lower"], 0.0)
 ROTATED_UPPER = _padded(_PUBLISHED["upper"], 1.0)
-WFG_UPPER = 2.0 * np.arange(1, _VARIABLES + 1)
+WFG_UPPER = np.linspace(2.0, 2.0 * _VARIABLES, _VARIABLES)
 
 _UF11_ROTATION = _rotation("UF11")
 _UF12_ROTATION = _rotation("UF12")
@@ -87,7 +87,8 @@ def _wfg_weights() -> Array:
     """Weighted means of the four pairs of position variables and of the distance variables."""
     group = np.minimum(np.arange(_VARIABLES) // 2, 4)
     weights: Array = (group == np.arange(5)[:, None]) * WFG_UPPER
-    return weights / weights.sum(axis=1, keepdims=True)
+    weights /= weights.sum(axis=1, keepdims=True)
+    return weights
 
 
 _WFG_WEIGHTS = _wfg_weights()

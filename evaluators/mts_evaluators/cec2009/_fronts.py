@@ -110,13 +110,11 @@ def _positions() -> list[list[float]]:
 
     Unlike a random generator's stream, these stay the same in every numpy release.
     """
-    multiples = np.outer(np.arange(1, _SAMPLES + 1), np.sqrt([2.0, 3.0, 5.0, 7.0]))
-    positions: list[list[float]] = (multiples % 1).tolist()
-    return positions
+    return [[k * sqrt(prime) % 1 for prime in (2, 3, 5, 7)] for k in range(1, _SAMPLES + 1)]
 
 
 def shifted_sphere() -> Array:
-    return np.array([sphere(position, 1.0) for position in _positions()]) + 1.0
+    return np.array([[f + 1 for f in sphere(position, 1.0)] for position in _positions()])
 
 
 def wfg1() -> Array:

@@ -20,7 +20,7 @@ class Groups:
 
     def __init__(self, variables: int, objectives: int) -> None:
         self.j = np.arange(1.0, variables + 1)
-        self.phase = self.j * math.pi / variables
+        self.phase: Array = self.j * math.pi / variables
         member = [((self.j - 1) % objectives == k) for k in range(objectives)]
         self._sum_weights = np.array(member, dtype=float) * (self.j >= objectives)
         self._sizes: list[float] = self._sum_weights.sum(axis=1).tolist()

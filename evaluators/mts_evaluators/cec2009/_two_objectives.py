@@ -18,8 +18,8 @@ class _Curves(Groups):
         super().__init__(variables, objectives=2)
         self._exponent = 0.5 * (1 + 3 * (self.j - 2) / (variables - 2))
         # A quarter turn makes a sine a cosine, so one call serves both groups.
-        self._phase_odd_cosine = self.phase + (pi / 2) * (self.j % 2 == 1)
-        self._phase_even_cosine = self.phase + (pi / 2) * (self.j % 2 == 0)
+        self._phase_odd_cosine: Array = self.phase + (pi / 2) * (self.j % 2 == 1)
+        self._phase_even_cosine: Array = self.phase + (pi / 2) * (self.j % 2 == 0)
 
     def sine(self, x1: float) -> Array:
         return np.sin(self.phase + 6 * pi * x1)

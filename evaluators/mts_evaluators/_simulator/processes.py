@@ -1,0 +1,167 @@
+"""Starting processes so that each can be ended together with everything it started."""
+
+import errno
+import os
+import signal
+import subprocess
+import threading
+import time
+from collections.abc import Callable, Collection, Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import IO, TypeAlias
+
+from .errors import EvaluationCancelled, EvaluationFailed
+from .output import clean_text
+
+Process: TypeAlias = subprocess.Popen[bytes]
+
+OUTPUT_LIMIT = 64 * 2**20
+TOO_MUCH_OUTPUT = f"the simulator's output is over the limit of {OUTPUT_LIMIT // 2**20} MiB"
+
+_GRACE_SECONDS = 2.0  # between SIGTERM and SIGKILL: time to hand back a licence
+_WATCH_SECONDS = 0.1  # a flood of output cannot fill a disk in this time
+_POLL_SECONDS = 0.01
+_BUSY_FILE_TRIES = 100
+_TAIL_BYTES = 1200  # with the next, keeps a reason to a screenful
+_TAIL_LINES = 12
+
+
+class ProcessGroups:
+    """The process groups that one simulator has running."""
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._running: set[Process] = set()
+        self._cancelled = False
+
+    def __reduce__(self) -> tuple[type, tuple[()]]:
+        """A copy has started nothing."""
+        return ProcessGroups, ()
+
+    def start(
+        self,
+        arguments: Sequence[str | bytes],
+        folder: Path,
+        stdout: IO[bytes],
+        stderr: IO[bytes],
+        *,
+        environment: dict[str, str],
+        pass_fds: Collection[int] = (),
+    ) -> Process:
+        def spawn() -> Process:
+            return subprocess.Popen(
+                arguments,
+                cwd=folder,
+                env={**os.environ, "PWD": str(folder), **environment},
+                stdin=subprocess.DEVNULL,
+                stdout=stdout,
+                stderr=stderr,
+                pass_fds=pass_fds,
+                start_new_session=True,
+            )
+
+        with self._lock:
+            self.raise_if_cancelled()
+            process = _once_not_busy(spawn)
+            self._running.add(process)
+        return process
+
+    def watch(
+        self, finished: Callable[[float], bool], outputs: Collection[IO[bytes]], timeout: float
+    ) -> None:
+        """Wait until `finished(seconds)` is true; raise on a timeout, a flood or `cancel`."""
+        started = time.monotonic()
+        while True:
+            done = finished(_WATCH_SECONDS)
+            self.raise_if_cancelled()
+            if sum(os.fstat(output.fileno()).st_size for output in outputs) > OUTPUT_LIMIT:
+                raise EvaluationFailed(TOO_MUCH_OUTPUT)
+            if done:
+                return
+            if time.monotonic() - started > timeout:
+                raise EvaluationFailed(f"the simulator timed out after {timeout:g} s")
+
+    def end(self, process: Process) -> None:
+        _end_groups([process])
+        with self._lock:
+            self._running.discard(process)
+
+    def cancel(self) -> None:
+        """End every group, and start no more."""
+        with self._lock:
+            self._cancelled = True
+            running, self._running = self._running, set()
+        _end_groups(running)
+
+    def raise_if_cancelled(self) -> None:
+        if self._cancelled:
+            raise EvaluationCancelled
+
+
+def _once_not_busy(spawn: Callable[[], Process]) -> Process:
+    """A script just written cannot run while another thread's child still holds it open."""
+    for _ in range(_BUSY_FILE_TRIES):
+        try:
+            return spawn()
+        except OSError as error:
+            if error.errno != errno.ETXTBSY:
+                raise
+        time.sleep(_POLL_SECONDS)
+    return spawn()
+
+
+def exit_waiter(process: Process) -> Callable[[float], bool]:
+    """A wait that returns the moment the process exits, where `Popen.wait` would poll."""
+    exited = threading.Event()
+
+    def wait() -> None:
+        process.wait()
+        exited.set()
+
+    threading.Thread(target=wait, daemon=True).start()
+    return exited.wait
+
+
+def await_groups(processes: Collection[Process]) -> list[Process]:
+    """Give the groups a moment to finish by themselves, and return those that have not."""
+    deadline = time.monotonic() + _GRACE_SECONDS
+    while (alive := [p for p in processes if _signal_group(p, 0)]) and time.monotonic() < deadline:
+        time.sleep(_POLL_SECONDS)
+    return alive
+
+
+def _end_groups(processes: Collection[Process]) -> None:
+    alive = [process for process in processes if _signal_group(process, signal.SIGTERM)]
+    try:
+        alive = await_groups(alive)
+    finally:  # a second Ctrl-C cuts the grace short, but spares nothing
+        for process in alive:
+            _signal_group(process, signal.SIGKILL)
+    for process in processes:
+        process.wait()
+
+
+def _signal_group(process: Process, number: int) -> bool:
+    """Whether the group still had a member."""
+    process.poll()  # an exited leader counts as a member until it is collected
+    with suppress(ProcessLookupError, PermissionError):
+        os.killpg(process.pid, number)
+        return True
+    return False
+
+
+def describe_exit(status: int) -> str:
+    if status >= 0:
+        return f"exited with status {status}"
+    return f"was killed by signal {-status} ({signal.strsignal(-status)})"
+
+
+def tail(title: str, output: IO[bytes]) -> str:
+    """The last lines of a file, to go under a failure's first line; empty if there are none."""
+    size = os.fstat(output.fileno()).st_size
+    start = max(0, size - _TAIL_BYTES) // 4 * 4  # whole characters of UTF-16 and UTF-32
+    text = clean_text(os.pread(output.fileno(), size - start, start))
+    lines = [line.rstrip().expandtabs() for line in text.split("\n") if line.strip()]
+    shown = ["".join(c if c.isprintable() else "?" for c in line) for line in lines[-_TAIL_LINES:]]
+    return "\n  ".join([f"\n{title} ends with:", *shown]) if shown else ""

@@ -1,0 +1,151 @@
+"""Checking the keys and values of a study's `[simulator]` table."""
+
+import json
+import math
+import shlex
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, fields
+from pathlib import PurePath
+from typing import Any
+
+from .errors import SimulatorError, listing, suggestion
+
+_COMMAND_ONLY = ("templates", "results", "driver", "units", "workdir", "keep")
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The table, one field to a key."""
+
+    command: tuple[str, ...]
+    function: str | None
+    templates: tuple[str, ...]
+    files: tuple[str, ...]
+    results: str | None
+    driver: str | None
+    units: dict[str, str]
+    timeout: float
+    retries: int
+    workdir: str | None
+    keep: str
+
+
+def read_settings(table: object, outputs: Sequence[str]) -> Settings:
+    if not isinstance(table, Mapping):
+        raise SimulatorError(f"must be a table with a command or a function, not {table!r}")
+    _check_keys(table)
+    return Settings(
+        command=_command(table["command"]) if "command" in table else (),
+        function=_function(table),
+        templates=_paths(table, "templates"),
+        files=_paths(table, "files"),
+        results=_results(table),
+        driver=_one_of(table, "driver", ("dakota", "nomad")),
+        units=_units(table, outputs),
+        timeout=_timeout(table.get("timeout", math.inf)),
+        retries=_retries(table.get("retries", 0)),
+        workdir=_text(table, "workdir"),
+        keep=_one_of(table, "keep", ("failed", "all", "none")) or "failed",
+    )
+
+
+def _check_keys(table: Mapping[str, Any]) -> None:
+    keys = [field.name for field in fields(Settings)]
+    for key in table:
+        if key not in keys:
+            raise SimulatorError(f"unknown key {key!r}; {suggestion(str(key), keys)}")
+    if ("command" in table) == ("function" in table):
+        raise SimulatorError(
+            'give either command = ["program", "argument"] or function = "module:name"'
+        )
+    if "function" in table and (misplaced := [key for key in _COMMAND_ONLY if key in table]):
+        raise SimulatorError(f"{listing(misplaced)} can go with a command, but not with a function")
+
+
+def _is_text(value: object) -> bool:
+    return isinstance(value, str) and "\0" not in value
+
+
+def _text(table: Mapping[str, Any], key: str) -> str | None:
+    value: str | None = table.get(key)
+    if key in table and not (_is_text(value) and value):
+        raise SimulatorError(f"{key} must be text in quotes, not {value!r}")
+    return value
+
+
+def _command(command: object) -> tuple[str, ...]:
+    if isinstance(command, str):
+        words = command.split()
+        with suppress(ValueError):
+            words = shlex.split(command)
+        raise SimulatorError(
+            f"command is a list of arguments, and no shell reads it: write {json.dumps(words)}"
+        )
+    if not isinstance(command, list | tuple) or not command or command[0] == "":
+        raise SimulatorError(f"command must be a list that starts with a program, not {command!r}")
+    for argument in command:
+        if not _is_text(argument):
+            raise SimulatorError(f"command: {argument!r} must be text in quotes")
+    return tuple(command)
+
+
+def _function(table: Mapping[str, Any]) -> str | None:
+    function = _text(table, "function")
+    if function is None:
+        return None
+    module, _, name = function.partition(":")
+    module = module.removesuffix(".py")
+    if not all(part.isidentifier() for part in f"{module}.{name}".split(".")):
+        raise SimulatorError(f'function must be "module:name", not {function!r}')
+    return f"{module}:{name}"
+
+
+def _paths(table: Mapping[str, Any], key: str) -> tuple[str, ...]:
+    paths = table.get(key, ())
+    paths = [paths] if isinstance(paths, str) else paths
+    if not isinstance(paths, list | tuple) or not all(_is_text(path) and path for path in paths):
+        raise SimulatorError(f"{key} must be a list of paths in quotes, not {paths!r}")
+    return tuple(paths)
+
+
+def _results(table: Mapping[str, Any]) -> str | None:
+    results = _text(table, "results")
+    if results is None:
+        return None
+    path = PurePath(results)
+    # A file outside the folder would be shared by trials, and read by the wrong one.
+    if path.is_absolute() or ".." in path.parts or not path.parts or "{{" in results:
+        raise SimulatorError(f"results must be a fixed name in the trial's folder, not {results!r}")
+    return str(path)
+
+
+def _one_of(table: Mapping[str, Any], key: str, options: Sequence[str]) -> str | None:
+    value = _text(table, key)
+    if value is not None and value.lower() not in options:
+        raise SimulatorError(f"{key} cannot be {value!r}; {suggestion(value, options)}")
+    return value and value.lower()
+
+
+def _units(table: Mapping[str, Any], outputs: Sequence[str]) -> dict[str, str]:
+    units = table.get("units", {})
+    if not isinstance(units, Mapping) or not all(_is_text(u) and u for u in units.values()):
+        raise SimulatorError(f'units must be a table such as {{ stress = "MPa" }}, not {units!r}')
+    for name in units:
+        if name not in outputs:
+            raise SimulatorError(f"units: {name!r} is no output; {suggestion(name, outputs)}")
+    if units and "driver" in table:
+        raise SimulatorError("units go with 'name = value' lines, which a driver does not print")
+    return dict(units)
+
+
+def _timeout(timeout: object) -> float:
+    if isinstance(timeout, bool) or not isinstance(timeout, int | float) or not timeout > 0:
+        raise SimulatorError(f"timeout must be a number of seconds above 0, not {timeout!r}")
+    return timeout
+
+
+def _retries(retries: object) -> int:
+    if type(retries) is not int or retries < 0:
+        raise SimulatorError(f"retries must be a whole number, 0 or more, not {retries!r}")
+    return retries
