@@ -45,7 +45,8 @@ class Finished:
         for trial in (trials[number] for number in numbers):
             if trial.state.is_finished():
                 self.trials.append(trial)
-            if trial.state == TrialState.COMPLETE:
+            # An objective that gives up with an infinite value may not reach its last parameters.
+            if trial.state == TrialState.COMPLETE and all(map(math.isfinite, trial.values)):
                 self.constraints |= dict.fromkeys(trial.constraints)
                 self._narrow(trial.distributions)
 

@@ -62,7 +62,7 @@ class MTSGenerator(_Generator):  # type: ignore[misc]
         return self._optimizer
 
     def suggest(self, num_points: int | None = None) -> list[dict[str, Any]]:
-        """Exactly `num_points` new points (by default 1), or a ValueError if so many are not left."""
+        """Exactly `num_points` new points (by default 1); a ValueError if fewer are left."""
         wanted = 1 if num_points is None else num_points
         count = whole_number("num_points", wanted, most=MOST_TRIALS_PER_ASK)
         optimizer = self._open_optimizer()
