@@ -1,0 +1,44 @@
+"""The list of commands."""
+
+from typing import Annotated
+
+import typer
+
+from .commands.recover import recover
+from .commands.replay import replay
+from .commands.run import run
+from .terminal import say
+
+# Plain help needs no slow import, and leaves brackets such as [simulator] as they are.
+app = typer.Typer(
+    add_completion=False,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        say(f"mts-asktell {version('mts-asktell')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _mts(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Find the best trade-offs of an expensive black box.
+
+    To begin, try `mts run UF1`, or `mts init` for a study of your own.
+    """
+
+
+for _command in (run, replay, recover):
+    app.command()(_command)

@@ -1,0 +1,126 @@
+"""What a study has come to: the end of `mts run`, and all of `mts status`."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+import moocore
+import numpy as np
+
+from mts_evaluators.cec2009 import Benchmark
+
+from .._ledger import ADDED, FAILED
+from .._results import Front
+from .._study import Study
+from .terminal import aligned, counted, listed, say
+
+_SHOWN_PER_KIND = 12  # rows of constraints or variables; more would scroll the summary away
+_REASON_LINES = 2  # the cause, and where the trial's files are kept
+_LABEL_WIDTH = 11
+
+
+def show_summary(study: Study, log: Path, builtin: Benchmark | None = None) -> None:
+    front = study.front()
+    facts = {
+        "Evaluated": _progress(study),
+        "Pending": _pending(study),
+        "Failure": _last_failure(study),
+        "Front": _front_size(front),
+        "IGD": _igd(study, front, builtin) if builtin else "",
+        "Log": f"{log} ({study.strategy} strategy, seed {study.seed})",
+    }
+    if len(front):
+        say("\n".join(_extremes(front, with_variables=builtin is None)) + "\n")
+    for label, text in facts.items():
+        if text:
+            say(label.ljust(_LABEL_WIDTH) + text.replace("\n", "\n" + " " * _LABEL_WIDTH))
+
+
+def summary_fields(study: Study) -> dict[str, Any]:
+    """The summary for programs. The first six keys are those of a server's status."""
+    front = study.front()
+    return {
+        "study": study.study_id,
+        "evaluated": study.evaluated,
+        "failed": study.failed,
+        "pending": len(study._ledger.pending),
+        "budget": study.budget,
+        "done": study.done,
+        "added": study._ledger.status.count(ADDED),
+        "front_size": len(front),
+        "feasible": bool(front.feasible.any()),
+        "strategy": study.strategy,
+        "seed": study.seed,
+    }
+
+
+def progress_of(study: Study) -> str:
+    return f"{study.evaluated:,}" + ("" if study.budget is None else f" of {study.budget:,}")
+
+
+def _progress(study: Study) -> str:
+    text = f"{progress_of(study)}, {study.failed:,} failed"
+    if added := study._ledger.status.count(ADDED):
+        text += f", plus {added:,} imported"
+    if not study.done:
+        return text
+    budget_spent = study.budget is not None and study.evaluated >= study.budget
+    return f"{text}; done" if budget_spent else f"{text}; done, since no other point exists"
+
+
+def _pending(study: Study) -> str:
+    pending = study._ledger.pending
+    return f"{counted(len(pending), 'trial')}: {listed(pending)}" if pending else ""
+
+
+def _last_failure(study: Study) -> str:
+    trial = study._ledger.status.rfind(FAILED)
+    if trial < 0:
+        return ""
+    reason = study._ledger.reasons[trial] or "no reason was given"
+    return f"trial {trial}: " + "\n".join(reason.splitlines()[:_REASON_LINES])
+
+
+def _front_size(front: Front) -> str:
+    if not len(front):
+        return "no results yet"
+    if front.feasible.all():
+        return counted(len(front), "point")
+    return f"no feasible point; it holds the {counted(len(front), 'least violating point')}"
+
+
+def _igd(study: Study, front: Front, builtin: Benchmark) -> str:
+    if not front.feasible.any():
+        return ""
+    if len(front) > builtin.front_size:
+        front = study.front(builtin.front_size)
+    igd = moocore.igd(front.objectives, ref=builtin.reference_front())
+    return f"{igd:.5g} ({counted(len(front), 'point')} against the true front of {builtin.name})"
+
+
+def _extremes(front: Front, *, with_variables: bool) -> list[str]:
+    """A column for the front's best point in each objective."""
+    problem = front.problem
+    best = np.argmin(front.objectives * problem._signs, axis=0)
+    goals = problem.to_dict()
+    rows = [["", *(f"best {name}" for name in problem.objective_names)]]
+    rows.append(["id", *map(str, front.ids[best])])
+    for kind, values in (("objectives", front.objectives), ("constraints", front.constraints)):
+        labels = [f"{name} ({goal})" for name, goal in goals[kind].items()]
+        rows += _section(labels, values[best].T.tolist(), cut=kind == "constraints")
+    if with_variables:
+        points = [problem._params_of(x).values() for x in front.x[best]]
+        rows += _section(list(problem.variable_names), list(zip(*points, strict=True)), cut=True)
+    return aligned(rows)
+
+
+def _section(labels: list[str], values: list[Any], *, cut: bool) -> list[list[str]]:
+    rows = [
+        [label, *(f"{each:.6g}" if isinstance(each, float) else str(each) for each in row)]
+        for label, row in zip(labels, values, strict=True)
+    ]
+    if cut and len(rows) > _SHOWN_PER_KIND:
+        more = f"and {len(rows) - _SHOWN_PER_KIND:,} more"
+        rows[_SHOWN_PER_KIND:] = [[more, *[""] * len(values[0])]]
+    return rows
