@@ -105,12 +105,12 @@ def arc_and_bands() -> Array:
     return np.vstack([arc, _meridians(bands, np.linspace(0.0, 1.0, heights))])
 
 
-def _positions() -> list[list[float]]:
+def _positions(primes: tuple[int, ...] = (2, 3, 5, 7)) -> list[list[float]]:
     """Evenly spread points of the unit 4-cube: the multiples of four irrational steps, mod 1.
 
     Unlike a random generator's stream, these stay the same in every numpy release.
     """
-    return [[k * sqrt(prime) % 1 for prime in (2, 3, 5, 7)] for k in range(1, _SAMPLES + 1)]
+    return [[k * sqrt(prime) % 1 for prime in primes] for k in range(1, _SAMPLES + 1)]
 
 
 def shifted_sphere() -> Array:
@@ -118,4 +118,6 @@ def shifted_sphere() -> Array:
 
 
 def wfg1() -> Array:
-    return np.array([wfg1_shape(position, 0.0) for position in _positions()])
+    """Each position is the mean of a pair of variables, so the samples crowd towards the middle."""
+    pairs = np.array([_positions(), _positions((11, 13, 17, 19))])
+    return np.array([wfg1_shape(position, 0.0) for position in pairs.mean(axis=0).tolist()])

@@ -16,7 +16,7 @@ class _Curves(Groups):
 
     def __init__(self, variables: int) -> None:
         super().__init__(variables, objectives=2)
-        self._exponent = 0.5 * (1 + 3 * (self.j - 2) / (variables - 2))
+        self._exponent: Array = 0.5 * (1 + 3 * (self.j - 2) / (variables - 2))
         # A quarter turn makes a sine a cosine, so one call serves both groups.
         self._phase_odd_cosine: Array = self.phase + (pi / 2) * (self.j % 2 == 1)
         self._phase_even_cosine: Array = self.phase + (pi / 2) * (self.j % 2 == 0)
