@@ -13,7 +13,7 @@ _SEPARATOR = re.compile(r"\s*+[;,]\s++|\s*+;|\s++")
 _LOCAL_NUMBER = re.compile(
     r"[-+]?(?:\d*,\d+(?:[eEdD][-+]?\d+)?|\d{1,3}(?:,\d{3})+\.?\d*|\d{1,3}(?:\.\d{3})+,\d+)"
 )
-_LONGEST_LINE = 100_000  # far more than 1,020 outputs need
+LONGEST_LINE = 100_000  # far more than 1,020 outputs need
 
 
 def read_bare_numbers(text: str, names: Sequence[str]) -> list[float]:
@@ -48,7 +48,7 @@ def _numeric_fields(line: str) -> list[str]:
         line = line[1:-1].strip()
     if not VALUE_LIKE.match(line):
         return []
-    if len(line) > _LONGEST_LINE:
+    if len(line) > LONGEST_LINE:
         return [line]
     fields = [
         field
@@ -59,11 +59,11 @@ def _numeric_fields(line: str) -> list[str]:
 
 
 def _check_heading(heading: str, names: Sequence[str]) -> None:
-    """Column titles in another order would swap the values."""
-    rank = {name.casefold(): index for index, name in enumerate(names)}
-    titles = [rank[word] for word in re.findall(r"\w+", heading.casefold()) if word in rank]
-    if titles != sorted(titles):
-        raise _unmatched(names, f"its heading {quoted(heading)} has them in another order")
+    """Titles that show some names but not all, or another order, mean other columns."""
+    found = [re.search(rf"(?i)(?<!\w){re.escape(name)}(?!\w)", heading) for name in names]
+    places = [match.start() for match in found if match]
+    if places and (len(places) < len(names) or places != sorted(places)):
+        raise _unmatched(names, f"the heading {quoted(heading)} does not list them in that order")
 
 
 def _unmatched(names: Sequence[str], why: str) -> EvaluationFailed:

@@ -12,7 +12,7 @@ _BEFORE = 120
 _AFTER = 2000
 
 _STARTS_A_FIELD = re.compile(r"^[\s|>+-]*$|[,;:|\]>{]\s*$")
-_ENDS_WITH_PAIR = re.compile(r"(?:=\s*\S+|[=:]\s*[-+.\d]\S*(?:\s+(?P<unit>\S+))?)\s+$")
+_ENDS_WITH_PAIR = re.compile(r"(?:[=:]\s*(?P<number>[-+.\d]\S*)(?:\s+(?P<unit>\S+))?|=\s*\S+)\s+$")
 _ENDS_WITH_WORD = re.compile(r"[^\W\d]\w*\.?\s+$")
 
 
@@ -60,7 +60,7 @@ class Label:
         if _STARTS_A_FIELD.search(before):
             return Kind.OWN
         pair = _ENDS_WITH_PAIR.search(before)
-        if pair and (pair["unit"] is None or PLAIN_UNIT.fullmatch(pair["unit"])):
+        if pair and pair["number"] and (pair["unit"] is None or PLAIN_UNIT.fullmatch(pair["unit"])):
             return Kind.OWN
         return Kind.OTHER if not pair and _ENDS_WITH_WORD.search(before) else Kind.UNSURE
 

@@ -11,6 +11,7 @@ from .._text import decode_text
 from .bare import read_bare_numbers
 from .errors import EvaluationFailed, listing, quoted
 from .labels import Kind, Label, find_labels
+from .table import read_table
 from .values import read_data, read_value
 
 # In symbols this short, case tells quantities apart: T and t, Cd and CD.
@@ -42,7 +43,7 @@ def clean_text(data: bytes) -> str:
 
 
 def read_output(data: bytes, names: Sequence[str], units: Mapping[str, str]) -> list[float]:
-    """A finite value for each name, from `name = value`, a JSON object or bare numbers.
+    """A finite value for each name, from `name = value`, JSON, a table or bare numbers.
 
     Raises EvaluationFailed where a value is missing, is not finite or could be read two ways.
     """
@@ -53,7 +54,7 @@ def read_output(data: bytes, names: Sequence[str], units: Mapping[str, str]) -> 
         for name in names
     }
     if not units and not any(found.values()):
-        return read_bare_numbers(text, names)
+        return read_table(text, names) or read_bare_numbers(text, names)
     values = [_read(name, mention, units.get(name)) for name, mention in found.items() if mention]
     if missing := [name for name in names if not found[name]]:
         raise EvaluationFailed(f"the output has no value for {listing(missing)}")

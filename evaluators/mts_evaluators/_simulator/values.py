@@ -28,15 +28,16 @@ _PREFIX = (
 _SCALE = re.compile(
     rf"(?!(?i:kg|pa|at|as){_WORD_ENDS})"
     rf"(?:{_PREFIX}{_UNIT}|(?![mKT]{_WORD_ENDS}){_PREFIX}"
-    rf"|(?i:ksi|kips?|mils?|bn|mio|hundred|thousand|[mb]illions?|trillion)){_WORD_ENDS}"
+    rf"|(?i:[gt]hz|ksi|kips?|mils?|bn|mio|hundred|thousand|[mb]illions?|trillion)){_WORD_ENDS}"
 )
 # Written without a space, these are SPICE's multipliers rather than units.
 _SPICE_SUFFIX = re.compile(rf"[afgkmt]{_WORD_ENDS}", re.IGNORECASE)
 
-_FIELD_ENDS = re.compile(r"\s|$|[;)\]}|]|,(?![-+.\d])|\.(?!\S)")
-_NEXT_LABEL = re.compile(r"[^\W\d][^\s=:]*\s*[=:]")
+_FIELD_ENDS = re.compile(r"\s|$|[;)\]}|]|,(?!\S)|,[^\W\d][^\s=:,;]*\s*[=:]|\.(?!\S)")
+_NEXT_LABEL = re.compile(r"[^\W\d][^\s=:,;]*\s*(?:=|:\s*[-+.]?\d)")
+_REMARK = re.compile(r"\s+[(\[](?![x*\u00d7]\s*\d|1[eE0^]+[-+]?\d*[)\]\s])")  # but not (x1000)
 _MORE_ARITHMETIC = re.compile(
-    r"[-+]?\s*[.,]?\s*\d|[*/^\u00d7·]\s*[\d(]|x\s*10|[eEdD]\s*[-+]?\s*\d|[ijeE](?!\w)"
+    r"[-+]?\s*[.,]?\s*\d|[*/^\u00d7·]\s*[\d(]|x\s*\d|[eEdD]\s*[-+]?\s*\d|[ijeE](?!\w)"
 )
 _UNIT_THEN_NUMBER = re.compile(r"(?!(?i:at|after|in|for|of|on|with)\s)[^\W\d]+\s+\d")
 
@@ -74,6 +75,8 @@ def _doubt_about(name: str, rest: str, text: str) -> str | None:
     following = re.sub(r"^[\s,;(\[]+", "", rest)
     if not attached and _NEXT_LABEL.match(following):
         return None
+    if attached and re.match(r"[^\W\d]+\d", rest):  # 4V7 and 2k2 mean 4.7 and 2200
+        return _what_is_wrong(text)
     if scale := _SCALE.match(following) or (attached and _SPICE_SUFFIX.match(following)):
         word = re.split(r"[\s,;)\]]", scale.string, maxsplit=1)[0]
         return (
@@ -82,18 +85,18 @@ def _doubt_about(name: str, rest: str, text: str) -> str | None:
         )
     if attached:
         unit = PLAIN_UNIT.match(rest)
-        if unit is None or re.match(r"[^\d/^]+[014-9]", rest.split()[0]):
+        if unit is None:
             return _what_is_wrong(text)
         following = rest[unit.end() :].lstrip()
-    elif rest.lstrip().startswith(("(", "[")):
-        return None  # a remark
+    elif _REMARK.match(rest):
+        return None
     if _MORE_ARITHMETIC.match(following) or _UNIT_THEN_NUMBER.match(following):
         return "is more than one number"
     return None
 
 
 def _what_is_wrong(text: str) -> str:
-    if re.match(r"[-+]?[\d.]*\d,\d", text):
+    if re.match(r"[-+]?[\d.]+(?:[eE][-+]?\d+)?,[-+]?\d", text):
         return "has a comma that could be a decimal point or a separator; print it as 1234.5"
     return "is not a finite number"
 

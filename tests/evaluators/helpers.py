@@ -1,0 +1,37 @@
+import subprocess
+import time
+
+import pytest
+
+from mts_evaluators._simulator import EvaluationFailed
+
+
+def sh(script, *arguments):
+    return ["sh", "-c", script, "sh", *map(str, arguments)]
+
+
+def evaluate(simulator, a=1.5):
+    return simulator.evaluate(7, [a], {"a": a})
+
+
+def reason(simulator, a=1.5):
+    with pytest.raises(EvaluationFailed) as failure:
+        evaluate(simulator, a)
+    return str(failure.value)
+
+
+def eventually(condition):
+    deadline = time.monotonic() + 60
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+
+
+def read_pid(path):
+    eventually(lambda: path.exists() and path.read_text().endswith("\n"))
+    return int(path.read_text())
+
+
+def has_ended(pid):
+    state = subprocess.run(["ps", "-o", "stat=", "-p", str(pid)], capture_output=True, text=True)
+    return state.stdout.strip()[:1] in ("", "Z")
