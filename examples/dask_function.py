@@ -13,10 +13,10 @@ if __name__ == "__main__":
     cluster = LocalCluster(
         n_workers=2,
         processes=False,
-        threads_per_worker=1,
-        dashboard_address=None,
-        host="127.0.0.1",
         protocol="tcp",
+        host="127.0.0.1",
+        dashboard_address="127.0.0.1:0",
+        scheduler_kwargs={"dashboard": False},
     )
     with cluster, Client(cluster) as client:
         problem = Problem.box([-3, -3], [3, 3])

@@ -187,8 +187,8 @@ class _Flight:
             params = trial.params if self._with_params else {}
             try:
                 future = self._executor.submit(self._evaluate, trial.id, trial.x, params)
-            except RuntimeError as error:
-                raise ExecutorLost(f"the executor takes no more trials: {error}") from error
+            except Exception as error:
+                raise ExecutorLost(f"the executor refused a trial: {describe(error)}") from error
             self._trials[future] = trial
             future.add_done_callback(self._finished.put)
         return bool(self._trials)
@@ -205,7 +205,7 @@ class _Flight:
     def _file(self, future: Future[Outputs]) -> None:
         trial = self._trials.pop(future)
         if future.cancelled():
-            raise ExecutorLost(f"the executor cancelled trial {trial.id}; has it been shut down?")
+            raise ExecutorLost(f"the executor cancelled trial {trial.id}; is its cluster still up?")
         error = future.exception()
         if error is None:
             self._run.tell(trial, future.result())

@@ -5,6 +5,7 @@ A Python function needs nothing from here: `optimize(..., executor=client.get_ex
 
 from __future__ import annotations
 
+import logging
 import sys
 import time
 import uuid
@@ -15,7 +16,7 @@ from functools import partial
 from typing import Any
 
 from ._extras import import_extra
-from ._loop import WAKE_SECONDS, Evaluate, describe
+from ._loop import WAKE_SECONDS, Evaluate, ExecutorLost, describe
 
 __all__: list[str] = []
 
@@ -33,10 +34,16 @@ class Cluster:
     def __init__(self, client: Any, evaluate: Evaluate, workers: int | None) -> None:
         self.evaluate = evaluate
         self.executor: Executor = client.get_executor(pure=False)
-        self.workers = workers or self._threads
+        self._fixed = workers
         self._client = client
         self._count = 1
         self._counted_at = -WAKE_SECONDS
+
+    def workers(self) -> int:
+        # A future whose result was on its way when the scheduler went is never resolved.
+        if self._client.status != "running":
+            raise ExecutorLost("the connection to the Dask scheduler is lost")
+        return self._fixed or self._threads()
 
     def _threads(self) -> int:
         """The cluster's threads, which come and go with batch jobs. One trial can always queue."""
@@ -59,27 +66,39 @@ def dask_cluster(address: str, evaluator: Any, workers: int | None = None) -> It
 
     name = f"mts-{uuid.uuid4().hex}"
     plugin = EvaluatorPlugin(evaluator.portable() if hasattr(evaluator, "portable") else evaluator)
-    with _connect(address) as client:
+    with _without_dasks_tracebacks(), _connect(address) as client:
         try:
             _register(client, plugin, name)
             if not client.nthreads():
                 print(f"The cluster at {address} has no workers yet; waiting.", file=sys.stderr)
             yield Cluster(client, partial(evaluate_on_worker, name), workers)
         finally:
-            with suppress(Exception):  # with the scheduler gone, its workers close by themselves
-                client.unregister_worker_plugin(name)
+            if client.status == "running":  # with the scheduler gone, its workers close anyway
+                with suppress(Exception):
+                    client.unregister_worker_plugin(name)
+
+
+@contextmanager
+def _without_dasks_tracebacks() -> Iterator[None]:
+    """The client logs one for each try at a lost scheduler, where our one message is enough."""
+    logger = logging.getLogger("distributed.client")
+    level = logger.level
+    logger.setLevel(logging.CRITICAL)
+    try:
+        yield
+    finally:
+        logger.setLevel(level)
 
 
 def _connect(address: str) -> Any:
-    from distributed import Client
-
+    distributed = import_extra("distributed", "dask")
     if not address.strip():  # Dask would start a cluster of its own
         raise ClusterError("give the Dask scheduler's address, such as tcp://127.0.0.1:8786")
     where = {"scheduler_file" if address.lower().endswith(".json") else "address": address}
     try:
         if "scheduler_file" in where:
             open(address, "rb").close()  # Dask would wait for it in silence
-        return Client(**where, timeout=CONNECT_SECONDS, set_as_default=False)
+        return distributed.Client(**where, timeout=CONNECT_SECONDS, set_as_default=False)
     except Exception as error:
         raise ClusterError(
             f"cannot reach a Dask scheduler at {address} ({describe(error)}). "

@@ -8,7 +8,7 @@ import pytest
 from optuna.testing import pytest_samplers
 from optuna.trial import TrialState
 
-from mts_asktell import ProblemError
+from mts_asktell import Optimizer, Problem, ProblemError
 from mts_asktell.integrations import MTSSampler
 
 optuna.logging.set_verbosity(optuna.logging.ERROR)
@@ -44,16 +44,30 @@ def mirrored(study):
     return study.sampler._search._optimizer
 
 
-def test_it_closes_in_on_a_constrained_maximum():
+def test_after_its_first_trial_a_study_is_the_optimizers_own_run():
+    def outputs(x, y):
+        return (x - math.log10(y) ** 2, x * y), 7 - x
+
     def objective(trial):
         x, y = trial.suggest_float("x", 0, 10), trial.suggest_float("y", 1e-3, 1e3, log=True)
-        trial.set_constraint("x at least 7", 7 - x)
-        return -((x - 5.67) ** 2) - math.log10(y) ** 2
+        objectives, constraint = outputs(x, y)
+        trial.set_constraint("x at least 7", constraint)
+        return objectives
 
-    study = new_study(directions=["maximize"])
-    study.optimize(objective, n_trials=1000)
-    assert 7 <= study.best_params["x"] < 7.02
-    assert study.best_params["y"] == pytest.approx(1, rel=0.3)
+    study = new_study(strategy=None, directions=["maximize", "minimize"])
+    study.optimize(objective, n_trials=60)
+    problem = Problem(
+        {"x": {"low": 0, "high": 10}, "y": {"low": 1e-3, "high": 1e3, "log": True}},
+        {"a": "max", "b": "min"},
+        {"g": "<= 0"},
+    )
+    optimizer = Optimizer(problem, budget=59, seed=study.sampler._search._optimizer.seed)
+    optimizer.add(study.trials[0].params, *outputs(**study.trials[0].params))
+    while not optimizer.done:
+        trial = optimizer.ask()
+        optimizer.tell(trial, *outputs(**trial.params))
+    assert optimizer.history().params == [trial.params for trial in study.trials]
+    assert sorted(optimizer.front().ids) == [trial.number for trial in study.best_trials]
 
 
 def test_every_kind_of_parameter_is_searched_and_no_point_repeats():
