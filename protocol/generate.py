@@ -77,7 +77,9 @@ def _exchanges(requests: list[dict[str, Any]]) -> list[dict[str, Any]]:
             side: {"json": text.decode(), "msgpack": packed.hex()}
             for side, text, packed in zip(("request", "reply"), in_json, in_msgpack, strict=True)
         }
-        for in_json, in_msgpack in zip(_frames(requests, True), _frames(requests, False), strict=True)
+        for in_json, in_msgpack in zip(
+            _frames(requests, True), _frames(requests, False), strict=True
+        )
     ]
 
 

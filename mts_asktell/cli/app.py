@@ -4,9 +4,13 @@ from typing import Annotated
 
 import typer
 
+from .commands.keygen import keygen
 from .commands.recover import recover
 from .commands.replay import replay
 from .commands.run import run
+from .commands.serve import serve
+from .commands.status import status
+from .commands.work import work
 from .terminal import say
 
 # Plain help needs no slow import, and leaves brackets such as [simulator] as they are.
@@ -40,5 +44,5 @@ def _mts(
     """
 
 
-for _command in (run, replay, recover):
+for _command in (run, serve, work, status, replay, recover, keygen):
     app.command()(_command)

@@ -35,6 +35,7 @@ _OPTIONS = {
     # Frees the connections of machines that vanished without closing them.
     zmq.TCP_KEEPALIVE: 1,
 }
+_ZAP_DOMAIN = "mts"
 # Plain integers: arithmetic on pyzmq's flag enums would cost more than the send.
 _SNDMORE, _NOBLOCK = int(zmq.SNDMORE), int(zmq.NOBLOCK)
 
@@ -53,7 +54,7 @@ def listen(access: Access) -> Iterator[Router]:
         if access.allow_list:
             router.curve_server = True
             router.curve_secretkey = access.allow_list.server.secret
-            router.zap_domain = b"mts"
+            router.zap_domain = _ZAP_DOMAIN.encode()
         try:
             router.bind(access.endpoint)
         except zmq.ZMQError as error:
@@ -65,14 +66,14 @@ def listen(access: Access) -> Iterator[Router]:
 
 
 def serve_until_over(
-    router: Router, optimizer: Optimizer, lease: float, on_progress: Callable[[], object]
+    router: Router, optimizer: Optimizer, lease: float, stop: Callable[[], bool] = lambda: False
 ) -> None:
-    """Answer requests until the study is done and its workers have been told."""
+    """Answer requests until the study is done and its workers have been told, or until `stop()`."""
     service = Service(optimizer, lease, time.monotonic())
     batcher = Batcher(service)
     poller = zmq.Poller()
     poller.register(router, zmq.POLLIN)
-    while not service.is_over(time.monotonic()):
+    while not (service.is_over(time.monotonic()) or stop()):
         poller.poll(_TICK)
         for _ in range(MOST_REPLIES):
             if batcher.full or not (message := _receive(router)):
@@ -82,7 +83,6 @@ def serve_until_over(
             for frame in envelope:
                 router.send(frame, _SNDMORE)
             router.send(reply)
-        on_progress()
 
 
 def _receive(router: Router) -> tuple[Envelope, bytes] | None:
@@ -111,7 +111,7 @@ def _authenticator(context: "zmq.Context[Router]", allow_list: AllowList) -> Ite
     authenticator = ThreadAuthenticator(context, log=silent)
     authenticator.start()
     try:
-        authenticator.configure_curve_callback("*", allow_list)
+        authenticator.configure_curve_callback(_ZAP_DOMAIN, allow_list)
         yield
     finally:
         authenticator.stop()

@@ -14,8 +14,8 @@ from mts_protocol._keys import StrPath
 from mts_protocol._outbox import Outbox
 from mts_protocol._replies import Reply, Trial
 
-# This many failures before a first success mean a broken set-up more often than a bad region.
-FIRST_FAILURES_TO_STOP = 5
+# Fewer failures before a first success could well be a bad region, and not a broken set-up.
+FIRST_FAILURES_TO_STOP = 8
 # Seconds to wait when a reply without trials does not say.
 _DEFAULT_RETRY = 1.0
 

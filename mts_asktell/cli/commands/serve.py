@@ -1,0 +1,77 @@
+"""`mts serve`"""
+
+import math
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ..interrupts import resumable
+from ..mistakes import Mistake
+from ..options import (
+    BudgetOption,
+    KeepModelOption,
+    LogOption,
+    SeedOption,
+    StrategyOption,
+    StudyArgument,
+)
+from ..terminal import note
+from ..wire_options import DEFAULT_ADDRESS, show_notices
+from .run import _announce
+
+# Outlasts a hiccup of the network, and a dead worker's trial still comes back soon.
+DEFAULT_LEASE = 60.0
+
+
+def serve(
+    study: StudyArgument,
+    bind: Annotated[
+        str, typer.Option(metavar="ADDRESS", help="Where to listen. The port * picks a free one.")
+    ] = DEFAULT_ADDRESS,
+    lease: Annotated[
+        float,
+        typer.Option(metavar="SECONDS", help="A worker silent for this long loses its trial."),
+    ] = DEFAULT_LEASE,
+    budget: BudgetOption = None,
+    seed: SeedOption = None,
+    strategy: StrategyOption = None,
+    keep_model: KeepModelOption = None,
+    log: LogOption = None,
+    key: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="The server's secret key.")
+    ] = None,
+    allow: Annotated[
+        list[Path] | None,
+        typer.Option(
+            metavar="PATH", help="A worker's public key, or a folder of them. Repeatable."
+        ),
+    ] = None,
+    insecure: Annotated[
+        bool, typer.Option("--insecure", help="Listen beyond this machine without keys.")
+    ] = False,
+) -> None:
+    """Hand a study's trials to workers. The same command again resumes it."""
+    from ...server.loop import listen, serve_until_over
+    from ...server.security import check_access
+    from ..opening import open_optimizer
+    from ..progress import progress_bar
+    from ..study import load_study
+    from ..summary import show_summary
+
+    if not 0 < lease < math.inf:
+        raise Mistake(f"--lease must be a positive number of seconds, not {lease:g}")
+    show_notices()
+    loaded = load_study(study)
+    log = log or loaded.default_log
+    # Listening comes first, so that a port in use leaves no log behind.
+    with resumable(), listen(check_access(bind, key, allow or (), insecure)) as router:
+        optimizer = open_optimizer(
+            loaded, log, budget=budget, seed=seed, strategy=strategy, keep_model=keep_model
+        )
+        with optimizer:
+            _announce(optimizer)
+            note(f"Serving {loaded.name} on {bytes(router.last_endpoint).decode()}")
+            with progress_bar(optimizer):
+                serve_until_over(router, optimizer, lease)
+    show_summary(optimizer, log, loaded.builtin)

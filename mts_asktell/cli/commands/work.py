@@ -1,0 +1,73 @@
+"""`mts work`"""
+
+from __future__ import annotations
+
+import signal
+from contextlib import closing
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from ..mistakes import Mistake
+from ..options import StudyArgument
+from ..terminal import counted, note
+from ..wire_options import DEFAULT_ADDRESS, DEFAULT_PATIENCE, ClientKey, ServerKey, show_notices
+
+if TYPE_CHECKING:
+    from mts_protocol import Client
+
+    from ..study import Study
+
+
+def work(
+    study: StudyArgument,
+    connect: Annotated[
+        str, typer.Option(metavar="ADDRESS", help="The server's address.")
+    ] = DEFAULT_ADDRESS,
+    patience: Annotated[
+        float, typer.Option(metavar="SECONDS", help="Exit after this long without an answer.")
+    ] = DEFAULT_PATIENCE,
+    name: Annotated[
+        str | None,
+        typer.Option(metavar="TEXT", help="This worker's own name in `mts status`."),
+    ] = None,
+    key: ClientKey = None,
+    server_key: ServerKey = None,
+) -> None:
+    """Evaluate trials for `mts serve` until its study is done."""
+    import numpy as np
+
+    import mts_protocol
+
+    from ..study import load_study
+
+    show_notices()
+    loaded = load_study(study)
+    try:
+        with (
+            mts_protocol.Client(
+                connect, name=name, patience=patience, key=key, server_key=server_key
+            ) as client,
+            closing(loaded.require_evaluator()) as evaluator,
+        ):
+            evaluator.check()
+            _require_same_problem(client, loaded)
+            finished = mts_protocol.work(
+                client,
+                lambda trial: evaluator.evaluate(trial.id, np.array(trial.x), trial.params),
+                outbox=loaded.default_log.parent,
+            )
+    except KeyboardInterrupt as interrupt:
+        note("Stopped. The server offers an unfinished trial again when its lease runs out.")
+        raise typer.Exit(getattr(interrupt, "exit_status", 128 + signal.SIGINT)) from None
+    note(f"The study is done. This worker finished {counted(finished, 'trial')}.")
+
+
+def _require_same_problem(client: Client, study: Study) -> None:
+    from ...problem import Problem
+
+    if difference := study.problem._difference(Problem(**client.describe().problem)):
+        raise Mistake(
+            f"the server's problem is not that of {study.name}: {difference}. "
+            "Give `mts work` the same study as `mts serve`"
+        )
