@@ -55,34 +55,25 @@ def complaint(tmp_path, monkeypatch):
 
 
 def test_a_study_survives_the_sigkill_of_a_worker_and_of_the_server(run):
-    address, budget, uf1 = free_address(), 1500, cec2009.get("UF1")
-    serve = "serve", "UF1", "--strategy", "paper", "--budget", budget, "--bind", address
-    server = run.mts(*serve, "--lease", 3)
+    address, log, uf1 = free_address(), run.folder / "UF1.mtslog", cec2009.get("UF1")
+    serve = "serve", "UF1", "--strategy", "paper", "--bind", address, "--lease", 3
+    # The first server has the full budget of 300,000, so that both kills land in mid-study.
+    server = run.mts(*serve)
+    victim, survivor = (run.mts("work", "UF1", "--connect", address) for _ in range(2))
     with Client(address, patience=WAIT) as client:
-        # While this trial is out the study cannot end, however fast the workers are.
-        (held,) = client.ask().trials
-
-        def progress():
-            client.heartbeat([held.id])
-            return client.status()
-
-        victim, survivor = (run.mts("work", "UF1", "--connect", address) for _ in range(2))
-        wait_until(lambda: len(progress().workers) == 3)
+        wait_until(lambda: sum(each.finished > 0 for each in client.status().workers) == 2)
         victim.kill()
-        wait_until(lambda: progress().evaluated > 300)
-        (mine,) = client.ask().trials or [held]
-        acknowledged = client.front()
-        evaluated = client.status().evaluated
-        server.kill()
-        server.wait()
-        after_the_kill = read_log(run.folder / "UF1.mtslog")
-        assert after_the_kill.evaluated >= evaluated
-        server = run.mts(*serve, "--lease", 3)
-        for trial in (held, mine):
-            client.tell(trial.id, *uf1.evaluate(trial.x))
+        at_the_first_kill = client.status().evaluated
+        wait_until(lambda: client.status().evaluated > at_the_first_kill + 50)
+        acknowledged, evaluated = client.front(), client.status().evaluated
+    server.kill()
+    server.wait()
+    assert read_log(log).evaluated >= evaluated
+    budget = read_log(log).evaluated + 200
+    server = run.mts(*serve, "--budget", budget)
     assert "The study is done" in ends(survivor)
-    assert re.search(r"Resuming.*Serving UF1 on.*1,500 of 1,500.*IGD", ends(server), re.DOTALL)
-    history = read_log(run.folder / "UF1.mtslog").history()
+    assert re.search(f"Resuming.*Serving UF1.*{budget:,} of {budget:,}.*IGD", ends(server), re.S)
+    history = read_log(log).history()
     assert history.status.tolist() == ["ok"] * budget
     assert history.objectives[acknowledged.ids].tolist() == acknowledged.objectives
     assert history.objectives.tolist() == [list(uf1.evaluate(x)[0]) for x in history.x]

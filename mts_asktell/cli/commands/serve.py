@@ -16,9 +16,9 @@ from ..options import (
     StrategyOption,
     StudyArgument,
 )
+from ..summary import announce
 from ..terminal import note
 from ..wire_options import DEFAULT_ADDRESS, show_notices
-from .run import _announce
 
 # Outlasts a hiccup of the network, and a dead worker's trial still comes back soon.
 DEFAULT_LEASE = 60.0
@@ -43,9 +43,7 @@ def serve(
     ] = None,
     allow: Annotated[
         list[Path] | None,
-        typer.Option(
-            metavar="PATH", help="A worker's public key, or a folder of them. Repeatable."
-        ),
+        typer.Option(metavar="PATH", help="A public key to admit, or a folder of them."),
     ] = None,
     insecure: Annotated[
         bool, typer.Option("--insecure", help="Listen beyond this machine without keys.")
@@ -70,7 +68,7 @@ def serve(
             loaded, log, budget=budget, seed=seed, strategy=strategy, keep_model=keep_model
         )
         with optimizer:
-            _announce(optimizer)
+            announce(optimizer)
             note(f"Serving {loaded.name} on {bytes(router.last_endpoint).decode()}")
             with progress_bar(optimizer):
                 serve_until_over(router, optimizer, lease)

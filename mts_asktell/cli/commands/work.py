@@ -35,32 +35,41 @@ def work(
     server_key: ServerKey = None,
 ) -> None:
     """Evaluate trials for `mts serve` until its study is done."""
-    import numpy as np
-
-    import mts_protocol
+    from mts_protocol import Client
 
     from ..study import load_study
 
     show_notices()
     loaded = load_study(study)
     try:
-        with (
-            mts_protocol.Client(
-                connect, name=name, patience=patience, key=key, server_key=server_key
-            ) as client,
-            closing(loaded.require_evaluator()) as evaluator,
-        ):
-            evaluator.check()
-            _require_same_problem(client, loaded)
-            finished = mts_protocol.work(
-                client,
-                lambda trial: evaluator.evaluate(trial.id, np.array(trial.x), trial.params),
-                outbox=loaded.default_log.parent,
-            )
+        with Client(
+            connect, name=name, patience=patience, key=key, server_key=server_key
+        ) as client:
+            finished = _evaluate_trials(client, loaded)
     except KeyboardInterrupt as interrupt:
         note("Stopped. The server offers an unfinished trial again when its lease runs out.")
         raise typer.Exit(getattr(interrupt, "exit_status", 128 + signal.SIGINT)) from None
     note(f"The study is done. This worker finished {counted(finished, 'trial')}.")
+
+
+def _evaluate_trials(client: Client, study: Study) -> int:
+    from concurrent.futures import ThreadPoolExecutor
+
+    import numpy as np
+
+    import mts_protocol
+
+    # Ctrl-C lands in the main thread. There, it could come between starting a simulator and noting
+    # that it must be ended.
+    with ThreadPoolExecutor(1) as thread, closing(study.require_evaluator()) as evaluator:
+
+        def evaluate(trial: mts_protocol.Trial) -> object:
+            x = np.array(trial.x)
+            return thread.submit(evaluator.evaluate, trial.id, x, trial.params).result()
+
+        evaluator.check()
+        _require_same_problem(client, study)
+        return mts_protocol.work(client, evaluate, outbox=study.default_log.parent)
 
 
 def _require_same_problem(client: Client, study: Study) -> None:
