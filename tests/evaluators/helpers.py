@@ -28,8 +28,8 @@ def eventually(condition):
 
 
 def read_pid(path):
-    eventually(lambda: path.exists() and path.read_text().endswith("\n"))
-    return int(path.read_text())
+    eventually(lambda: path.exists() and "\n" in path.read_text())
+    return int(path.read_text().split()[0])
 
 
 def has_ended(pid):
