@@ -4,12 +4,17 @@ from typing import Annotated
 
 import typer
 
+from .commands.ask import ask
+from .commands.export import export
+from .commands.import_ import import_
+from .commands.init import init
 from .commands.keygen import keygen
 from .commands.recover import recover
 from .commands.replay import replay
 from .commands.run import run
 from .commands.serve import serve
 from .commands.status import status
+from .commands.tell import tell
 from .commands.work import work
 from .terminal import say
 
@@ -44,5 +49,8 @@ def _mts(
     """
 
 
-for _command in (run, serve, work, status, replay, recover, keygen):
-    app.command()(_command)
+_OPTIMIZING = init, run, serve, work, ask, tell, import_
+_INSPECTING = status, export, replay, recover
+
+for _command in (*_OPTIMIZING, *_INSPECTING, keygen):
+    app.command(_command.__name__.removesuffix("_"))(_command)

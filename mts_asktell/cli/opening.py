@@ -36,11 +36,5 @@ def open_optimizer(
         )
 
 
-def reopen_optimizer(study: Study, log: Path) -> Optimizer:
-    """Resume a log with its own options, which the flags of an earlier command may have set."""
-    with replay_bar(log) as on_replay:
-        return Optimizer(study.problem, log=log, _on_replay=on_replay)
-
-
 def is_started(log: Path) -> bool:
     return log.is_file() and log.stat().st_size > 0

@@ -1,5 +1,6 @@
 """The arguments and options that several commands share."""
 
+from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
 
@@ -32,4 +33,44 @@ KeepModelOption = Annotated[
         help="Keep the surrogate model on for the whole run.",
         show_default=False,
     ),
+]
+
+
+class TableFormat(StrEnum):
+    csv = "csv"
+    tsv = "tsv"
+    json = "json"
+    jsonl = "jsonl"
+    xlsx = "xlsx"
+
+
+class DecimalMark(StrEnum):
+    point = "point"
+    comma = "comma"
+
+    @property
+    def character(self) -> str:
+        return "." if self is DecimalMark.point else ","
+
+
+TableArgument = Annotated[
+    Path,
+    typer.Argument(
+        metavar="FILE", help="CSV, TSV, spaced text, JSON, JSON Lines or xlsx; - is standard input."
+    ),
+]
+OutputOption = Annotated[
+    Path | None,
+    typer.Option("--output", "-o", metavar="FILE", help="Write here, not to standard output."),
+]
+FormatOption = Annotated[
+    TableFormat | None,
+    typer.Option("--format", case_sensitive=False, help="Default: as the file ends, else csv."),
+]
+DecimalOption = Annotated[
+    DecimalMark | None,
+    typer.Option("--decimal", case_sensitive=False, help="The decimal mark of 1,234 and 1.234."),
+]
+SheetOption = Annotated[
+    str | None, typer.Option("--sheet", metavar="NAME", help="The sheet of a workbook to read.")
 ]

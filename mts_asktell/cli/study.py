@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Protocol
 
@@ -45,6 +45,10 @@ class Study:
     seed: int | None = None
     strategy: str | None = None
     keep_model: bool | None = None
+
+    def without_options(self) -> Study:
+        """For resuming a log with its own options, which earlier flags may have set."""
+        return replace(self, budget=None, seed=None, strategy=None, keep_model=None)
 
     def require_evaluator(self) -> Evaluator:
         if self.evaluator is None:

@@ -36,7 +36,7 @@ def read_study_file(path: Path) -> dict[str, Any]:
     """The file's settings and tables, with every key but the user's own names in lower case."""
     data = read_at_most(path, LARGEST_STUDY_FILE, "a study file")
     try:
-        keys = _lower_keys(_parse(decode_text(data)))
+        keys: dict[str, Any] = _lower_keys(_parse(decode_text(data)))
         _check_outline(keys)
         keys["variables"] = {name: _lower_keys(each) for name, each in keys["variables"].items()}
         if "simulator" in keys:

@@ -13,11 +13,23 @@ from mts_evaluators.cec2009 import Benchmark
 from .._ledger import ADDED, FAILED
 from .._results import Front
 from .._study import Study
-from .terminal import aligned, counted, listed, say
+from .terminal import aligned, counted, listed, note, say
 
 _SHOWN_PER_KIND = 12  # rows of constraints or variables; more would scroll the summary away
 _REASON_LINES = 2  # the cause, and where the trial's files are kept
 _LABEL_WIDTH = 11
+
+
+def announce(study: Study) -> None:
+    """Say where a run starts from, unless that is the beginning of a budget."""
+    if study.done:
+        spent = study.budget is not None and study.evaluated >= study.budget
+        note("The study is done already." + (" A larger --budget extends it." if spent else ""))
+        return
+    if study.evaluated:
+        note(f"Resuming after {progress_of(study)} evaluations.")
+    if study.budget is None:
+        note("The study has no budget, so it runs until Ctrl-C.")
 
 
 def show_summary(study: Study, log: Path, builtin: Benchmark | None = None) -> None:

@@ -17,7 +17,6 @@ from ..options import (
     StrategyOption,
     StudyArgument,
 )
-from ..terminal import note
 
 if TYPE_CHECKING:
     from ...optimizer import Optimizer
@@ -45,7 +44,7 @@ def run(
     """Optimize a study. The same command again resumes it."""
     from ..opening import open_optimizer
     from ..study import load_study
-    from ..summary import show_summary
+    from ..summary import announce, show_summary
 
     loaded = load_study(study)
     log = log or loaded.default_log
@@ -55,7 +54,7 @@ def run(
             loaded, log, budget=budget, seed=seed, strategy=strategy, keep_model=keep_model
         )
         with optimizer:
-            _announce(optimizer)
+            announce(optimizer)
             _evaluate(optimizer, how)
     show_summary(optimizer, log, loaded.builtin)
 
@@ -79,19 +78,6 @@ def _start_evaluator(
         "executor": cluster.executor,
         "workers": cluster.workers,
     }
-
-
-def _announce(optimizer: Optimizer) -> None:
-    from ..summary import progress_of
-
-    if optimizer.done:
-        spent = optimizer.budget is not None and optimizer.evaluated >= optimizer.budget
-        note("The study is done already." + (" A larger --budget extends it." if spent else ""))
-        return
-    if optimizer.evaluated:
-        note(f"Resuming after {progress_of(optimizer)} evaluations.")
-    if optimizer.budget is None:
-        note("The study has no budget, so it runs until Ctrl-C.")
 
 
 def _evaluate(optimizer: Optimizer, how: dict[str, Any]) -> None:

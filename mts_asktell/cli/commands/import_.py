@@ -1,0 +1,69 @@
+"""`mts import`"""
+
+from ..mistakes import Mistake
+from ..options import (
+    BudgetOption,
+    DecimalOption,
+    KeepModelOption,
+    LogOption,
+    SeedOption,
+    SheetOption,
+    StrategyOption,
+    StudyArgument,
+    TableArgument,
+)
+from ..terminal import counted, note, say
+
+
+def import_(
+    study: StudyArgument,
+    file: TableArgument,
+    decimal: DecimalOption = None,
+    sheet: SheetOption = None,
+    budget: BudgetOption = None,
+    seed: SeedOption = None,
+    strategy: StrategyOption = None,
+    keep_model: KeepModelOption = None,
+    log: LogOption = None,
+) -> None:
+    """Add a table of earlier results to a study.
+
+    They steer the search and cost no budget. Columns are matched by name.
+    """
+    from ..opening import is_started, open_optimizer
+    from ..study import load_study
+    from ..tables.entries import list_faults, read_entries
+    from ..tables.importing import add_entries, usable_entries
+    from ..tables.layout import Layout
+
+    loaded = load_study(study)
+    log = log or loaded.default_log
+    layout = Layout(loaded.problem)
+    required = [*layout.free_variables, *layout.to_fill_in]
+    entries, unreadable = read_entries(file, layout, required, decimal and decimal.character, sheet)
+    entries, unfit = usable_entries(layout, entries)
+    faults = unreadable + unfit
+    if not entries and not faults:
+        raise Mistake(f"{file} has no rows below its header")
+    if entries:
+        with open_optimizer(
+            loaded.without_options() if is_started(log) else loaded,
+            log,
+            budget=budget,
+            seed=seed,
+            strategy=strategy,
+            keep_model=keep_model,
+        ) as optimizer:
+            outcome = add_entries(optimizer, layout, entries)
+        faults += outcome.faults
+    if not entries or len(outcome.faults) == len(entries):
+        raise Mistake(f"no row of {file} can be used:\n{list_faults(faults)}")
+    if faults:
+        note(f"Left out {counted(len(faults), 'row')} of {file}:\n{list_faults(faults)}")
+    say(
+        f"Imported {counted(outcome.results, 'result')}"
+        + (f" and {counted(outcome.failures, 'failure')}" if outcome.failures else "")
+        + f" into {log}"
+        + (f"; {outcome.known:,} known already" if outcome.known else "")
+        + (f"; {len(faults):,} left out." if faults else ".")
+    )

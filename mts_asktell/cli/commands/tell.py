@@ -1,0 +1,49 @@
+"""`mts tell`"""
+
+from ..mistakes import Mistake
+from ..options import DecimalOption, LogOption, SheetOption, StudyArgument, TableArgument
+from ..paths import find_log
+from ..terminal import counted, say
+
+
+def tell(
+    study: StudyArgument,
+    file: TableArgument,
+    decimal: DecimalOption = None,
+    sheet: SheetOption = None,
+    log: LogOption = None,
+) -> None:
+    """File the results in a table from `mts ask`.
+
+    Rows without results stay pending. Write 'failed' in a result's cell for a trial that has none.
+    """
+    from ..opening import open_optimizer
+    from ..study import load_study
+    from ..summary import progress_of
+    from ..tables.entries import list_faults, read_entries
+    from ..tables.layout import Layout
+    from ..tables.matching import is_failure
+    from ..tables.telling import check_entries, tell_entry
+
+    loaded = load_study(study)
+    log = find_log(log or loaded.default_log)
+    layout = Layout(loaded.problem)
+    required = [layout.id, *layout.to_fill_in]
+    entries, faults = read_entries(file, layout, required, decimal and decimal.character, sheet)
+    with open_optimizer(loaded.without_options(), log) as optimizer:
+        telling = check_entries(optimizer, layout, entries)
+        if faults := faults + telling.faults:
+            raise Mistake(
+                f"nothing was told, because of {counted(len(faults), 'row')} of {file}:\n"
+                + list_faults(faults)
+            )
+        for trial, entry in telling.news.items():
+            tell_entry(optimizer, trial, entry)
+    failures = sum(map(is_failure, telling.news.values()))
+    say(
+        f"Told {counted(len(telling.news) - failures, 'result')}"
+        + (f" and {counted(failures, 'failure')}" if failures else "")
+        + (f"; {telling.known:,} known already" if telling.known else "")
+        + f". Evaluated: {progress_of(optimizer)}; pending: {len(optimizer.pending()):,}."
+        + (" The study is done." if optimizer.done else "")
+    )
