@@ -1,7 +1,11 @@
 import json
 import pickle
 import shutil
+import signal
+import subprocess
 import sys
+import threading
+import time
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -162,6 +166,23 @@ def test_ctrl_c_in_the_evaluating_thread_ends_the_group(build, home):
     with pytest.raises(KeyboardInterrupt):
         evaluate(build(command=sh(interrupting, home / "pid")))
     eventually(lambda: has_ended(read_pid(home / "pid")))
+
+
+def test_ctrl_c_while_the_program_starts_does_not_lose_it(build, monkeypatch):
+    started, popen = [], subprocess.Popen
+
+    def interrupted_popen(*arguments, **options):
+        started.append(popen(*arguments, **options))
+        signal.pthread_kill(threading.main_thread().ident, signal.SIGINT)
+        time.sleep(0.1)
+        return started[0]
+
+    monkeypatch.setattr(subprocess, "Popen", interrupted_popen)
+    simulator = build(command=["sleep", "20"])
+    with pytest.raises(KeyboardInterrupt):
+        evaluate(simulator)
+    simulator.close()
+    assert started[0].poll() == -signal.SIGTERM
 
 
 def test_an_idle_process_left_behind_is_ended(build, home):

@@ -7,6 +7,7 @@ import subprocess
 import threading
 import time
 from collections.abc import Callable, Collection, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from pathlib import Path
 from typing import IO, TypeAlias
@@ -61,6 +62,11 @@ class ProcessGroups:
                 start_new_session=True,
             )
 
+        # Ctrl-C lands in the main thread only, so there it could part a child from its record.
+        with ThreadPoolExecutor(1) as helper:
+            return helper.submit(self._record, spawn).result()
+
+    def _record(self, spawn: Callable[[], Process]) -> Process:
         with self._lock:
             self.raise_if_cancelled()
             process = _once_not_busy(spawn)
