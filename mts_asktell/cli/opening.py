@@ -29,7 +29,7 @@ def open_optimizer(
             study.problem,
             budget=budget,
             seed=study.seed if seed is None else seed,
-            strategy=study.strategy if strategy is None else strategy,
+            strategy=study.strategy if strategy is None else strategy.lower(),
             keep_model=study.keep_model if keep_model is None else keep_model,
             log=log,
             _on_replay=on_replay,

@@ -39,6 +39,8 @@ def read_study_file(path: Path) -> dict[str, Any]:
         keys: dict[str, Any] = _lower_keys(_parse(decode_text(data)))
         _check_outline(keys)
         keys["variables"] = {name: _lower_keys(each) for name, each in keys["variables"].items()}
+        if isinstance(keys.get("strategy"), str):
+            keys["strategy"] = keys["strategy"].lower()
         if "simulator" in keys:
             keys["simulator"] = _lower_keys(keys["simulator"])
     except Mistake as mistake:

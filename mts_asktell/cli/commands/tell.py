@@ -32,7 +32,7 @@ def tell(
     entries, faults = read_entries(file, layout, required, decimal and decimal.character, sheet)
     with open_optimizer(loaded.without_options(), log) as optimizer:
         telling = check_entries(optimizer, layout, entries)
-        if faults := faults + telling.faults:
+        if faults := [fault for fault in faults if not fault.is_aside] + telling.faults:
             raise Mistake(
                 f"nothing was told, because of {counted(len(faults), 'row')} of {file}:\n"
                 + list_faults(faults)

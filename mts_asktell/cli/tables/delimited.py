@@ -11,6 +11,7 @@ from .rows import MOST_ROWS_ABOVE_HEADER, Grid, HeaderSearch, Record, Table
 
 # Spaces come last, since a title in words may hold all the names too.
 _SEPARATORS = (",", ";", "\t", "|", " ")
+_AS_SPACES = str.maketrans("\t\u00a0", "  ")
 _LINE = re.compile(r"[^\n]*\n|[^\n]+")
 
 
@@ -49,7 +50,7 @@ def _names_outputs(cells: Sequence[str], layout: Layout) -> bool:
 def _records(text: str, start: int, number: int, separator: str) -> Iterator[Record]:
     lines: Iterator[str] = (line[0] for line in _LINE.finditer(text, start))
     if separator == " ":
-        lines = (line.replace("\t", " ").strip(" \n") + "\n" for line in lines)
+        lines = (line.translate(_AS_SPACES).strip(" \n") + "\n" for line in lines)
     # Unless strict, a quote that is never closed would swallow the rows below it in silence.
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
     try:

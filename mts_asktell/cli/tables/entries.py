@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Collection, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -16,7 +17,7 @@ from ..terminal import listed
 from .choices import ChoiceCells
 from .files import LARGEST_TABLE, open_table
 from .layout import Layout
-from .numbers import NumberReader, plain_number
+from .numbers import NumberReader
 from .rows import Row, Table, is_blank
 from .text import fold, shown
 
@@ -29,6 +30,7 @@ class Fault(NamedTuple):
     row: int
     text: str
     title: str | None = None
+    is_aside: bool = False
 
     def __str__(self) -> str:
         column = "" if self.title is None else f", column {self.title!r}"
@@ -66,6 +68,9 @@ def read_entries(
         table = open_table(path, data, layout, required, sheet)
         reader = _EntryReader(table, layout, decimal)
         for row in table.rows():
+            if row.fault:
+                faults.append(Fault(row.number, row.fault, is_aside=row.is_aside))
+                continue
             try:
                 entries.append(reader.read(row))
             except Unusable as unusable:
@@ -97,8 +102,6 @@ class _EntryReader:
         self._numbers = NumberReader(table, [*numeric, *layout.outputs], decimal)
 
     def read(self, row: Row) -> Entry:
-        if row.fault:
-            raise Unusable(row.number, row.fault)
         layout = self._layout
         params = [self._param(row, variable) for variable in self._variables]
         values = [self._value(row, title) for title in layout.outputs]
@@ -106,7 +109,15 @@ class _EntryReader:
         if failure is not None and all(v is not None and math.isfinite(v) for v in values):
             raise Unusable(row.number, "it is marked as failed, yet has every result")
         status = fold(_text(row.cells.get(layout.status)))
-        return Entry(row.number, _id(row.cells.get(layout.id)), params, values, failure, status)
+        return Entry(row.number, self._id(row), params, values, failure, status)
+
+    def _id(self, row: Row) -> object:
+        cell = row.cells.get(self._layout.id)
+        with suppress(Mistake):  # another program's ids need not be readable
+            number = self._numbers.read(cell, row.number, self._layout.id)
+            if number is not None and number.is_integer():
+                return int(number)
+        return cell
 
     def _param(self, row: Row, variable: Variable) -> Value | None:
         title = variable.name
@@ -152,12 +163,3 @@ def _expected(variable: Variable) -> str:
 
 def _text(cell: Any) -> str:
     return "" if cell is None else str(cell).strip()
-
-
-def _id(cell: object) -> object:
-    # One or two zeros only: 1.000 and 1,000 may be a thousand.
-    whole = re.fullmatch(r"([0-9]{1,18})(?:[.,](?:0{1,2}|0{4,}))?", _text(cell))
-    if whole:
-        return int(whole[1])
-    number = plain_number(_text(cell)) if "e" in _text(cell).lower() else None
-    return int(number) if number is not None and number.is_integer() else cell

@@ -27,6 +27,8 @@ class Row(NamedTuple):
     cells: dict[str, Any]
     fault: str = ""
     """Why the row as a whole cannot be read."""
+    is_aside: bool = False
+    """Whether it is meant as no result at all, as a row of totals is."""
 
 
 @dataclass(frozen=True)
@@ -83,8 +85,8 @@ class Grid:
 
     def _rows(self) -> Iterator[Row]:
         for number, cells in self._data():
-            if fault := self._misfit(cells) or self._remark(cells):
-                yield Row(number, {}, fault)
+            if fault := (aside := self._aside(cells)) or self._misfit(cells):
+                yield Row(number, {}, fault, is_aside=bool(aside))
                 continue
             if len(cells) > len(self._header) and self._has_unnamed_index:
                 cells = cells[1:]
@@ -120,7 +122,7 @@ class Grid:
             raise Mistake(f"row {number} is a second header with other columns; split the file")
         return True
 
-    def _remark(self, cells: Sequence[Any]) -> str:
+    def _aside(self, cells: Sequence[Any]) -> str:
         if self._is_comment(cells):
             return "it is commented out with #"
         first = next(cell for cell in cells if not is_blank(cell))
@@ -134,8 +136,7 @@ class Grid:
         if self._separator is None or len(cells) == width:
             return ""
         if len(cells) < width:
-            # Were a cell in the middle missing, a column that we ignore would hide the shift.
-            if all(place in self._titles for place in range(len(cells), width)):
+            if self._may_end_early(len(cells)):
                 return ""
         elif self._has_unnamed_index or self._has_closing_separator:
             return ""
@@ -143,6 +144,11 @@ class Grid:
         if self._separator == "," and len(cells) > width:
             fault += "; a number with a comma in it needs quotes, or a decimal point"
         return fault
+
+    def _may_end_early(self, length: int) -> bool:
+        """Only if that leaves it unfinished. Otherwise a cell may be missing from its middle."""
+        missing = {self._titles.get(place) for place in range(length, len(self._header))}
+        return missing == {self._layout.reason} or not missing.isdisjoint(self._layout.outputs)
 
     @cached_property
     def _has_unnamed_index(self) -> bool:
