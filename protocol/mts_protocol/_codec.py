@@ -1,5 +1,6 @@
 """One frame holds one map, in msgpack or in JSON."""
 
+import itertools
 from typing import Any
 
 import msgpack
@@ -14,6 +15,11 @@ _BYTE_ORDER_MARK = b"\xef\xbb\xbf"
 _JSON_STARTS = (b"{", b" ", b"\t", b"\r", b"\n", _BYTE_ORDER_MARK)
 
 
+class _TooManyContainersError(ValueError):
+    def __init__(self, most: int) -> None:
+        super().__init__(f"the frame holds more than {most:,} lists and maps")
+
+
 def is_json(frame: bytes) -> bool:
     return frame.startswith(_JSON_STARTS)
 
@@ -25,9 +31,14 @@ def encode(message: dict[str, Any], *, as_json: bool = False) -> bytes:
     return frame
 
 
-def decode(frame: bytes) -> dict[str, Any]:
-    """The map in `frame`, with its keys as text. Raises ValueError, which says what is wrong."""
-    message = _decode_json(frame) if is_json(frame) else _decode_msgpack(frame)
+def decode(frame: bytes, most_containers: int | None = None) -> dict[str, Any]:
+    """The map in `frame`, with its keys as text. Raises ValueError, which says what is wrong.
+
+    An empty list takes one byte in a frame and some 60 in memory, hence `most_containers`.
+    """
+    if most_containers is not None and len(frame) <= most_containers:
+        most_containers = None
+    message = (_decode_json if is_json(frame) else _decode_msgpack)(frame, most_containers)
     if not isinstance(message, dict):
         raise ValueError("the frame must hold one map, in msgpack or JSON")
     return {as_text(key): value for key, value in message.items()}
@@ -38,22 +49,38 @@ def as_text(value: Any) -> Any:
     return value.decode(errors="replace") if isinstance(value, bytes) else value
 
 
-def _decode_json(frame: bytes) -> object:
+def _decode_json(frame: bytes, most_containers: int | None) -> object:
+    if most_containers and frame.count(b"[") + frame.count(b"{") > most_containers:
+        raise _TooManyContainersError(most_containers)
     try:
         return pydantic_core.from_json(frame.decode("utf-8-sig", errors="replace"))
     except ValueError as error:
         raise ValueError(f"the frame is not valid JSON: {error}") from None
 
 
-def _decode_msgpack(frame: bytes) -> object:
+def _decode_msgpack(frame: bytes, most_containers: int | None) -> object:
+    hooks = _counting_hooks(most_containers) if most_containers else {}
     try:
         if len(frame) > _HARMLESS_BYTES:
             checker = msgpack.Unpacker(max_buffer_size=len(frame))
             checker.feed(frame)
             checker.skip()
-        return msgpack.unpackb(frame, unicode_errors="replace")
+        return msgpack.unpackb(frame, unicode_errors="replace", **hooks)
+    except _TooManyContainersError:
+        raise
     except msgpack.StackError:
         raise ValueError("the frame is nested too deeply") from None
     except (ValueError, OverflowError, msgpack.UnpackException) as error:
         detail = str(error) or "it is cut short or malformed"
         raise ValueError(f"the frame is neither JSON nor valid msgpack: {detail}") from None
+
+
+def _counting_hooks(most: int) -> dict[str, Any]:
+    counter = itertools.count(1)
+
+    def count(container: object) -> object:
+        if next(counter) > most:
+            raise _TooManyContainersError(most)
+        return container
+
+    return {"list_hook": count, "object_hook": count, "ext_hook": lambda *parts: count(parts)}

@@ -4,9 +4,12 @@ import json
 import logging
 import re
 import secrets
-from collections.abc import Iterator
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
+
+from mts_protocol._codec import decode
+from mts_protocol._errors import RefusedError
 
 _log = logging.getLogger("mts_protocol")
 
@@ -33,19 +36,15 @@ class Outbox:
                 return
         _log.warning("This result was not delivered: %s", text)
 
-    def take(self) -> Iterator[dict[str, Any]]:
-        """Each saved request. Its file is removed when the caller comes back for the next."""
+    def send_all(self, deliver: Callable[[dict[str, Any]], None]) -> None:
+        """Deliver each saved request, and remove its file once the server has it."""
         if self._folder is None:
             return
         for path in sorted(self._folder.glob(f"{self._prefix}-*.json")):
             try:
-                request = json.loads(path.read_bytes())
+                deliver(decode(path.read_bytes()))
+                path.unlink()
             except FileNotFoundError:
-                continue  # Another worker in this folder has just sent it.
-            except (OSError, ValueError):
-                request = None
-            if isinstance(request, dict) and "id" in request:
-                yield request
-                path.unlink(missing_ok=True)
-            else:
-                _log.warning("%s is not a readable result, and was left alone.", path)
+                pass  # Another worker in this folder has just sent it.
+            except (OSError, ValueError, RefusedError) as error:
+                _log.warning("%s was left where it is: %s", path, error)

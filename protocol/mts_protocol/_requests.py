@@ -9,6 +9,9 @@ from mts_protocol._codec import MAX_REQUEST_BYTES, as_text, decode
 from mts_protocol._errors import RefusedError
 from mts_protocol._fields import Count, Name, Reason, Size, Values, Whole, Wholes
 
+# A request needs three lists and maps; the rest is room for fields that we ignore.
+_MOST_CONTAINERS = 100_000
+
 
 class Request(BaseModel):
     model_config = ConfigDict(defer_build=True)
@@ -88,7 +91,7 @@ def parse_request(frame: bytes) -> Request:
     """The request in `frame`. Raises RefusedError for anything else."""
     check_size(frame)
     try:
-        message = decode(frame)
+        message = decode(frame, _MOST_CONTAINERS)
     except ValueError as error:
         raise RefusedError("bad_request", str(error)) from None
     op = message["op"] = as_text(message.get("op"))

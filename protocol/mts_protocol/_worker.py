@@ -39,8 +39,7 @@ def work(client: Client, evaluate: Evaluate, *, outbox: StrPath | None = None) -
     study = client.describe()
     constrained = bool(study.problem.get("constraints"))
     unsent = Outbox(None if outbox is None else Path(outbox), study.study)
-    for request in unsent.take():
-        _deliver(client, request)
+    unsent.send_all(lambda request: _deliver(client, request))
     finished, has_succeeded = 0, False
     with Heartbeat(client) as heartbeat:
         for trial in _leased_trials(client, heartbeat):
@@ -91,7 +90,6 @@ def _deliver_or_keep(client: Client, request: dict[str, Any], unsent: Outbox) ->
     try:
         _deliver(client, request)
     except BaseException as error:
-        # Sending a malformed result again would stop the next worker too.
         is_malformed = isinstance(error, RefusedError) and error.code.startswith("bad_")
         if request["op"] == "tell" and not is_malformed:
             unsent.keep(request)

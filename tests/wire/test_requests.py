@@ -164,6 +164,12 @@ def test_a_request_may_have_4_mib_and_no_more(encode):
     assert server.send(of_size(4 * MIB + 1))["error"] == "too_large"
 
 
+def test_a_request_may_have_100_000_lists_and_maps_and_no_more(encode):
+    server = InMemory()
+    assert server.send(encode({"op": "status", "pad": [[0]] * 99_998}))["ok"]
+    assert "100,000" in server.send(encode({"op": "status", "pad": [[0]] * 99_999}))["message"]
+
+
 def test_an_ask_may_be_for_10_000_trials_and_no_more():
     server = InMemory()
     assert "10000" in server("ask", count=10_001)["message"]
@@ -190,6 +196,8 @@ HOSTILE = {
     "deep msgpack": PAD + b"\x91" * 100_000 + b"\x00",
     "deep json": b'{"op": "status", "pad": ' + b"[" * 100_000 + b"]" * 100_000 + b"}",
     "lying lengths": PAD + b"\xdd\x00\x20\x00\x00" * 500 + bytes(3 * MIB),
+    "a million maps": msgpack.packb({"op": "status", "pad": [{}] * MIB}),
+    "a million lists": as_json({"op": "status", "pad": [[]] * 1_000_000}),
     "a huge integer": b'{"op": "tell", "id": 0, "objectives": [1, 1' + b"0" * 400 + b"]}",
     "a million wrong values": msgpack.packb(TELL | {"objectives": [True] * MIB}),
     "half a surrogate": b'{"op": "fail", "id": 0, "reason": "\\ud800"}',

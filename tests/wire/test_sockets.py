@@ -223,6 +223,17 @@ def test_a_worker_that_gives_up_leaves_its_result_for_the_next(tmp_path):
     assert not unsent.exists()
 
 
+@pytest.mark.parametrize("text", ['{"op": "tell", "id"', '{"op": "fail", "id": 99}'])
+def test_a_bad_file_in_the_outbox_is_named_and_stops_nobody(tmp_path, caplog, text):
+    optimizer = paper(budget=1)
+    unsent = tmp_path / f"unsent-{optimizer.study_id}-0.json"
+    unsent.write_text(text)
+    with serving(optimizer) as address:
+        assert work_at(address, lambda trial: trial.x, outbox=tmp_path) == 1
+    assert unsent.name in caplog.text
+    assert unsent.read_text() == text
+
+
 def test_a_result_is_never_given_to_another_study_on_the_same_port():
     with Client(address := free_address()) as client:
         with serving(paper(), address):

@@ -16,7 +16,6 @@ from ..options import (
     StrategyOption,
     StudyArgument,
 )
-from ..summary import announce
 from ..terminal import note
 from ..wire_options import DEFAULT_ADDRESS, show_notices
 
@@ -50,12 +49,14 @@ def serve(
     ] = False,
 ) -> None:
     """Hand a study's trials to workers. The same command again resumes it."""
+    import zmq
+
     from ...server.loop import listen, serve_until_over
     from ...server.security import check_access
     from ..opening import open_optimizer
     from ..progress import progress_bar
     from ..study import load_study
-    from ..summary import show_summary
+    from ..summary import announce, show_summary
 
     if not 0 < lease < math.inf:
         raise Mistake(f"--lease must be a positive number of seconds, not {lease:g}")
@@ -69,7 +70,8 @@ def serve(
         )
         with optimizer:
             announce(optimizer)
-            note(f"Serving {loaded.name} on {bytes(router.last_endpoint).decode()}")
+            endpoint = router.get_string(zmq.LAST_ENDPOINT)
+            note(f"Serving {loaded.name} on {endpoint}")
             with progress_bar(optimizer):
                 serve_until_over(router, optimizer, lease)
     show_summary(optimizer, log, loaded.builtin)
