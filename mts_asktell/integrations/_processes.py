@@ -28,6 +28,8 @@ from ._loop import describe
 # How long a worker may outlive a parent that was killed.
 ORPHAN_SECONDS = 1.0
 
+_HAS_SESSIONS = os.name == "posix"
+
 
 class WorkerDied(RuntimeError):
     """The process that evaluated a trial crashed or was killed."""
@@ -82,7 +84,7 @@ class WorkerProcesses(Executor):
 
     def __init__(self, first: Executor | None = None) -> None:
         self._first = first
-        self._new_pool = _loky_pool if first is None else partial(_pool_like, first)
+        self._new_pool = _Worker if first is None else partial(_pool_like, first)
         self._lock = threading.RLock()
         self._pools: set[Executor] = set()
         self._idle: list[Executor] = []
@@ -99,8 +101,8 @@ class WorkerProcesses(Executor):
             self._closed = True
             idle, busy = list(self._idle), self._pools.difference(self._idle)
         for pool in busy:
-            if isinstance(pool, loky.ProcessPoolExecutor):
-                pool.shutdown(wait=wait, kill_workers=True)
+            if isinstance(pool, _Worker):
+                pool.kill()
             else:
                 pool.shutdown(wait=False)
         for pool in idle:
@@ -153,11 +155,25 @@ class WorkerProcesses(Executor):
     def _drop(self, pool: Executor) -> None:
         self._pools.discard(pool)
         self._first = None
+        if isinstance(pool, _Worker):
+            pool.kill_children()
 
 
-def _loky_pool() -> Executor:
-    pool: Executor = loky.ProcessPoolExecutor(1, initializer=_prepare, initargs=(os.getpid(),))
-    return pool
+class _Worker(loky.ProcessPoolExecutor):  # type: ignore[misc]
+    """One process, leading a session that holds whatever the function starts."""
+
+    def __init__(self) -> None:
+        super().__init__(1, initializer=_prepare, initargs=(os.getpid(),))
+        self._process_id = self.submit(os.getpid)
+
+    def kill(self) -> None:
+        self.shutdown(kill_workers=True)
+        self.kill_children()  # loky misses one that starts while it is killing the others
+
+    def kill_children(self) -> None:
+        if _HAS_SESSIONS and self._process_id.done() and not self._process_id.exception():
+            with suppress(OSError):  # there are none
+                os.killpg(self._process_id.result(), signal.SIGKILL)
 
 
 def _pool_like(model: Any) -> Executor:
@@ -176,12 +192,12 @@ def _death(error: BaseException) -> WorkerDied:
 
 
 def _prepare(parent: int) -> None:
-    # Ctrl-C is the parent's to act on. Unlike SIG_IGN, a handler is not passed on to children.
-    signal.signal(signal.SIGINT, lambda *_: None)
-    threading.Thread(target=_exit_with, args=(parent,), daemon=True).start()
+    if _HAS_SESSIONS:
+        os.setsid()  # which also leaves the terminal's Ctrl-C to the parent
+        threading.Thread(target=_exit_with, args=(parent,), daemon=True).start()
 
 
 def _exit_with(parent: int) -> None:
     while os.getppid() == parent:
         time.sleep(ORPHAN_SECONDS)
-    os._exit(1)
+    os.killpg(os.getpid(), signal.SIGKILL)

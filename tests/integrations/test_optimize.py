@@ -175,14 +175,14 @@ def test_a_dead_worker_fails_only_its_own_trial(own_pool, tmp_path):
 
 
 HANGING_RUN = """
-import os, subprocess, time
+import os, subprocess
 from mts_asktell import Problem, optimize
 
 def hang_later(x):
     if os.path.exists("hang"):
         os.write(1, b"hanging\\n")
-        subprocess.run(["sleep", "600"] if {child} else ["true"], check=True)
-        time.sleep(600)
+        for attempt in range(3):
+            subprocess.run(["sleep", "200"])
     return x[0], -x[0]
 
 def callback(optimizer, trial):
@@ -193,9 +193,9 @@ optimize(hang_later, Problem.box([0], [1]), budget=20, workers=2, log="log", cal
 
 
 @pytest.mark.parametrize("ctrl_c", [True, False], ids=["Ctrl-C", "parent killed"])
-def test_no_worker_outlives_the_run_and_its_trials_stay_pending(ctrl_c, tmp_path):
+def test_no_process_outlives_the_run_and_its_trials_stay_pending(ctrl_c, tmp_path):
     with subprocess.Popen(
-        [sys.executable, "-c", HANGING_RUN.format(child=ctrl_c)],
+        [sys.executable, "-c", HANGING_RUN],
         cwd=tmp_path,
         stdout=subprocess.PIPE,
         stderr=subprocess.DEVNULL,
