@@ -33,7 +33,8 @@ class LogWriter:
                 "or use another log"
             ) from None
         self._frame = Framer().frame
-        self._size = self._synced_size = self.file.seek(0, os.SEEK_END)
+        self._size = self.file.seek(0, os.SEEK_END)
+        self._synced_size = -1  # a writer that was killed may have left its last records unsynced
         self._torn = False
         self._backlog = b""
         self._sync_lock = threading.Lock()
@@ -84,6 +85,8 @@ class LogWriter:
             self.sync()
         finally:
             with self._sync_lock:
+                if not self.file.closed:
+                    _unlock(self.file)
                 self.file.close()
 
     def _write(self, frames: bytes) -> None:
@@ -115,11 +118,19 @@ if sys.platform == "win32":
         file.seek(1 << 40)  # locks bar readers here, so take a byte that nobody reads
         msvcrt.locking(file.fileno(), msvcrt.LK_NBLCK, 1)
 
+    def _unlock(file: BinaryIO) -> None:
+        file.seek(1 << 40)
+        msvcrt.locking(file.fileno(), msvcrt.LK_UNLCK, 1)
+
 else:
     import fcntl
 
     def _lock(file: BinaryIO) -> None:
         fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+
+    def _unlock(file: BinaryIO) -> None:
+        # Closing is not enough while a child that was just forked still has the descriptor.
+        fcntl.flock(file, fcntl.LOCK_UN)
 
     def _close_inherited() -> None:
         # A forked child would otherwise hold the lock after the writer has died.

@@ -6,10 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from .adaptive.strategy import AdaptiveStrategy
 from .contract import Array
 from .paper.strategy import PaperStrategy
 from .scheduler import Strategy
-from .thinning import farthest_first
+from .thinning import cluster_centres, farthest_first
 
 
 @dataclass(frozen=True)
@@ -22,7 +23,7 @@ class StrategyEntry:
 
 
 STRATEGIES = {
-    "adaptive": StrategyEntry(PaperStrategy, farthest_first, revision=1),
+    "adaptive": StrategyEntry(AdaptiveStrategy, cluster_centres, revision=1),
     "paper": StrategyEntry(PaperStrategy, farthest_first, revision=1),
 }
 DEFAULT_STRATEGY = "adaptive"

@@ -1,0 +1,102 @@
+"""Rerun the CEC 2009 protocol and print a Markdown table. Saved runs are not repeated."""
+
+import argparse
+from pathlib import Path
+
+import moocore
+import numpy as np
+
+from benchmarks.runner import Job, add_jobs_option, run_jobs
+from mts_asktell.search.strategies import STRATEGIES
+from mts_evaluators import cec2009
+
+from .published import BEST_ENTRY, TABLE_I
+from .run import run
+
+FIRST_SEED = 1001  # tuning used seeds below 1000
+
+
+def parse_arguments() -> argparse.Namespace:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--strategy", choices=STRATEGIES, default="adaptive")
+    parser.add_argument("--seeds", type=int, default=10)
+    parser.add_argument("--problems", nargs="+", choices=cec2009.NAMES, default=cec2009.NAMES)
+    parser.add_argument("--variant", default="plain", help="plain, disguised or without-SEARCH")
+    parser.add_argument(
+        "--fronts",
+        type=Path,
+        help="a folder of the organisers' fronts, as UF1.txt or UF1.txt.gz; "
+        "published figures are comparable only with these",
+    )
+    add_jobs_option(parser)
+    return parser.parse_args()
+
+
+def reference_front(name: str, folder: Path | None) -> np.ndarray:
+    if folder is None:
+        return cec2009.get(name).reference_front()
+    for path in folder.glob(f"{name}.*"):
+        return np.loadtxt(path)
+    raise SystemExit(f"{folder} has no front for {name}")
+
+
+def igd(objectives: np.ndarray, reference: np.ndarray) -> float:
+    return float(moocore.igd(objectives, reference)) if len(objectives) else np.inf
+
+
+def geometric_mean(ratios: list[float]) -> float:
+    return float(np.exp(np.mean(np.log(ratios))))
+
+
+def print_table(jobs: dict[str, list[Job]], references: dict[str, np.ndarray]) -> None:
+    print("| Problem | IGD | s.d. | Table I | Ratio | Best entry | Ratio | CPU s |")
+    print("|---|---|---|---|---|---|---|---|")
+    to_paper, to_best, megabytes = [], [], 0.0
+    for name, of_problem in jobs.items():
+        runs = [job.load() for job in of_problem]
+        scores = [igd(each["objectives"], references[name]) for each in runs]
+        mean, seconds = np.mean(scores), max(each["cpu_seconds"] for each in runs)
+        megabytes = max(megabytes, *(each["peak_megabytes"] for each in runs))
+        if name != "CF8":  # the organisers corrected it after the paper was written
+            to_paper.append(mean / TABLE_I[name])
+        best = " | "
+        if name in BEST_ENTRY:
+            entry, score = BEST_ENTRY[name]
+            to_best.append(mean / score)
+            best = f"{score:.3g} ({entry}) | {to_best[-1]:.2f}"
+        print(
+            f"| {name} | {mean:.3g} | {np.std(scores):.2g} | {TABLE_I[name]:.3g} "
+            f"| {mean / TABLE_I[name]:.2f} | {best} | {seconds:.1f} |"
+        )
+    if to_paper:
+        print(
+            f"\nOver Table I, without CF8: geometric mean {geometric_mean(to_paper):.3f}, "
+            f"{sum(ratio <= 1.5 for ratio in to_paper)} of {len(to_paper)} within 1.5 times."
+        )
+    if to_best:
+        print(
+            f"Over the best entry: geometric mean {geometric_mean(to_best):.3f}, "
+            f"ahead on {sum(ratio < 1 for ratio in to_best)} of {len(to_best)}."
+        )
+    print(f"CPU s is the slowest run, evaluations included. Peak memory: {megabytes:.0f} MB.")
+
+
+def main() -> None:
+    options = parse_arguments()
+    references = {name: reference_front(name, options.fronts) for name in options.problems}
+    revision = STRATEGIES[options.strategy].revision
+    folder = f"competition/{options.strategy}-{revision}-{options.variant}"
+    jobs = {
+        name: [
+            Job(f"{folder}/{name}-{seed}", run, (name, options.strategy, seed, options.variant))
+            for seed in range(FIRST_SEED, FIRST_SEED + options.seeds)
+        ]
+        for name in options.problems
+    }
+    seed_by_seed = [job for of_seed in zip(*jobs.values(), strict=True) for job in of_seed]
+    run_jobs(seed_by_seed, options.jobs)
+    print_table(jobs, references)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,1 @@
+"""The default strategy: local searches that compete for evaluations."""

@@ -1,0 +1,103 @@
+"""MTS's grading: evaluations go to the local searches that have lately earned them."""
+
+from __future__ import annotations
+
+import math
+from collections import deque
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..contract import Search
+from ..scheduler import Lane
+from .context import Context
+from .searches.crossover import crossover
+from .searches.differential import differential
+from .searches.evolution import evolution
+from .searches.one_coordinate import one_coordinate
+from .searches.polish import polish
+from .searches.trajectory import trajectory
+from .searches.walk import walk
+
+
+@dataclass(frozen=True)
+class LocalSearch:
+    generator: Callable[[Context], Search]
+    """Called again whenever its last generator has returned."""
+    floor: float
+    """Its least share of the evaluations. Searches that pay late need a high one."""
+    blind: bool = False
+    """It never returns and ignores what it is sent, so one generator serves many trials at once."""
+
+    @property
+    def name(self) -> str:
+        return self.generator.__name__
+
+
+SEARCHES = [
+    LocalSearch(differential, floor=0.05, blind=True),
+    LocalSearch(one_coordinate, floor=0.02, blind=True),
+    LocalSearch(crossover, floor=0.02, blind=True),
+    LocalSearch(polish, floor=0.02),
+    LocalSearch(trajectory, floor=0.10),
+    LocalSearch(evolution, floor=0.10),
+    LocalSearch(walk, floor=0.15),
+]
+
+ROUND = 64  # candidates that are shared out at a time
+MEMORY, SHORTEST_MEMORY = 0.05, 100  # grades fade over this share of the run
+# Each search is credited with this much improvement per aim over the run, times its floor. Once
+# real gains are smaller, the shares follow the floors, and the effort turns to exploring.
+BASE_GRADE = 0.3
+MOST_LANES = 8  # more runs of one search at once would each advance too slowly to pay
+
+
+class Account:
+    """A search's running generators, and its recent record."""
+
+    def __init__(self, search: LocalSearch, context: Context) -> None:
+        self.search = search
+        self.shared = search.generator(context) if search.blind else None
+        self.ready: deque[Lane] = deque()
+        self.lanes = 0
+        self.gain = 0.0
+        self.turns = 0.0
+
+
+class Portfolio:
+    def __init__(self, context: Context, evaluations: int) -> None:
+        self._context = context
+        self._evaluations = max(evaluations, ROUND)
+        self._accounts = [Account(search, context) for search in SEARCHES]
+        self._turns: list[int] = []
+
+    def next_lane(self) -> Lane:
+        while True:
+            if not self._turns:
+                self._share_out()
+            account = self._accounts[self._turns.pop()]
+            if account.ready:
+                lane = account.ready.popleft()
+            elif account.shared:
+                lane = Lane(account.shared, account)
+            elif account.lanes < MOST_LANES:
+                account.lanes += 1
+                lane = Lane(account.search.generator(self._context), account)
+            else:
+                continue
+            account.turns += 1
+            return lane
+
+    def _share_out(self) -> None:
+        accounts = self._accounts
+        floors = np.array([account.search.floor for account in accounts])
+        grades = np.array([account.gain / (account.turns + 1) for account in accounts])
+        grades += floors * BASE_GRADE * len(self._context.aims) / self._evaluations
+        shares = floors + (1 - floors.sum()) * grades / grades.sum()
+        self._turns = shares.cumsum()[:-1].searchsorted(self._context.rng.random(ROUND)).tolist()
+        fading = math.exp(-ROUND / max(SHORTEST_MEMORY, MEMORY * self._evaluations))
+        for account in accounts:
+            account.gain *= fading
+            account.turns *= fading
+        self._evaluations += ROUND

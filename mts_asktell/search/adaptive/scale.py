@@ -1,0 +1,74 @@
+"""Objectives in units of the front's own extent, so that the user's units never matter."""
+
+from __future__ import annotations
+
+from operator import mul, sub
+
+import numpy as np
+
+from ..contract import Array, Values
+
+MARGIN = 0.02  # the origin lies this far beyond the ideal point, so that aims pull at the rim too
+AUGMENTATION = 0.003  # without it, a gain in any objective but an aim's worst would not count
+SLOWEST_SHRINK = 0.8  # an extent that collapsed in one update would hide most of the front
+# A point does not set an objective's extent if another is a fifth nearer the ideal in it,
+# and worse by no more than a hundredth of the extent in any other.
+OUTLIER_FRACTION, OUTLIER_SLACK = 0.8, 0.01
+LARGEST = 1e300  # objectives are capped here, so that their differences are finite
+FARTHEST = 1e100  # scaled values are capped here, so that their products are finite
+
+
+class Scale:
+    def __init__(self, objectives: Array) -> None:
+        capped = np.clip(objectives, -LARGEST, LARGEST)
+        extent = np.ptp(capped, axis=0)
+        size = np.abs(capped[0])
+        self._set(capped.min(axis=0), np.where(extent > 0, extent, np.where(size > 0, size, 1.0)))
+
+    def update(self, objectives: Array, ideal: Array) -> None:
+        """Fit to the best points known, given as rows."""
+        points, ideal = np.clip(objectives, -LARGEST, LARGEST), np.clip(ideal, -LARGEST, LARGEST)
+        extent = self._front_extent(points - ideal)
+        # Where one point dominates all others, the spread of those is the only scale there is.
+        extent = np.where(extent > 0, extent, np.ptp(points, axis=0))
+        shrunk = np.maximum(extent, SLOWEST_SHRINK * self._extent)
+        self._set(ideal, np.where(extent > 0, shrunk, self._extent))
+
+    def scaled(self, objectives: Values) -> list[float]:
+        """About 0 at the ideal and 1 at the nadir, each with a little of their sum added."""
+        values = list(map(mul, map(sub, objectives, self._origin), self._factors))
+        total = sum(values)
+        if not -FARTHEST < total < FARTHEST:
+            values = [min(max(value, -FARTHEST), FARTHEST) for value in values]
+            total = sum(values)
+        extra = AUGMENTATION * total
+        return [value + extra for value in values]
+
+    def level(self, objectives: Values) -> float:
+        """The sum of the objectives, each over its extent. Only its differences mean anything."""
+        total: float = sum(map(mul, objectives, self._factors))
+        return total if -FARTHEST < total < FARTHEST else FARTHEST
+
+    def _set(self, ideal: Array, extent: Array) -> None:
+        # New lists, never changed in place: a shallow copy of a Scale stays as it was.
+        self._extent = np.maximum(extent, 1 / LARGEST)
+        self._origin: list[float] = (ideal - MARGIN * self._extent).tolist()
+        self._factors: list[float] = (1 / self._extent).tolist()
+
+    def _front_extent(self, points: Array) -> Array:
+        """The nadir of points measured from the ideal, leaving out extreme trade-offs.
+
+        An objective's own extent plays no part in its test, so an underestimate cannot persist.
+        """
+        # In each matrix, entry [p, q] compares the rival q with the point p.
+        no_worse = np.ones((len(points), len(points)), dtype=bool)
+        hardly_worse = no_worse.copy()
+        for column, extent in zip(points.T, self._extent, strict=True):
+            no_worse &= column <= column[:, None]
+            hardly_worse &= column <= column[:, None] + OUTLIER_SLACK * extent
+        on_front = ~(no_worse & ~no_worse.T).any(axis=1)
+        extents = []
+        for column in points.T:
+            outlier = (hardly_worse & (column < OUTLIER_FRACTION * column[:, None])).any(axis=1)
+            extents.append(column[on_front & ~outlier].max(initial=0.0))
+        return np.array(extents)

@@ -1,0 +1,1 @@
+"""The local searches, one generator to a file. `portfolio.SEARCHES` lists them."""
