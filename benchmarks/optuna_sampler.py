@@ -19,7 +19,7 @@ from mts_asktell.integrations import MTSSampler
 from mts_asktell.search.strategies import DEFAULT_STRATEGY, STRATEGIES
 
 TRIALS = 300
-SEEDS = range(1, 6)
+SEEDS = range(1, 4)  # three keep the sampler's runs to a few minutes
 # With the revision in the path, an earlier search's saved runs cannot pass for this one's.
 FOLDER = f"optuna_sampler/{DEFAULT_STRATEGY}-{STRATEGIES[DEFAULT_STRATEGY].revision}"
 
