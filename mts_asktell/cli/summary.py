@@ -87,9 +87,9 @@ def _pending(study: Study) -> str:
 
 
 def _last_failure(study: Study) -> str:
-    trial = study._ledger.status.rfind(FAILED)
-    if trial < 0:
+    if not study.failed:
         return ""
+    trial = study._ledger.status.rfind(FAILED)
     reason = study._ledger.reasons[trial] or "no reason was given"
     return f"trial {trial}: " + "\n".join(reason.splitlines()[:_REASON_LINES])
 

@@ -147,6 +147,10 @@ def test_ask_hands_nothing_out_if_it_must_not_write(mts, rows, target):
     assert len(read_log("lab.mtslog").pending()) == 4
 
 
+def test_the_table_cannot_be_the_new_log(mts):
+    assert "log itself" in mts("ask", "UF1", "--log", "a", "-o", "./a").refusal
+
+
 def test_tell_before_ask_starts_no_log(mts):
     assert "no log at lab.mtslog" in mts("tell", write("lab.toml", LAB), write("a", "x")).refusal
     assert not Path("lab.mtslog").exists()

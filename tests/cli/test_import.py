@@ -233,3 +233,9 @@ def test_a_table_past_the_limit_is_refused(mts, take, monkeypatch):
 def test_without_the_extra_a_workbook_names_it(take, monkeypatch):
     monkeypatch.setitem(sys.modules, "openpyxl", None)
     assert "[xlsx]" in take(FORMS["xlsx"]).refusal
+
+
+def test_text_that_names_a_column_makes_no_header(take):
+    write("lab.toml", '[variables]\nmode = { choices = ["cost", "x"] }\n[objectives]\ncost = "min"')
+    take("note,mode,cost\nmode,cost,-1.5\n,x,2\n").ok()
+    assert logged() == [["cost", -1.5], ["x", 2]]

@@ -55,7 +55,7 @@ def ask(
 
     loaded = load_study(study)
     destination = Destination.choose(output, table_format)
-    _check_new_file(destination.path)
+    _check_new_file(destination.path, log or loaded.default_log)
     if pending:
         logged = read_log(find_log(log or loaded.default_log))
         problem, trials = logged.problem, logged.pending()[:count]
@@ -73,10 +73,12 @@ def ask(
     note(remark)
 
 
-def _check_new_file(path: Path | None) -> None:
+def _check_new_file(path: Path | None, log: Path) -> None:
     """Before any trial is handed out."""
     if path is None:
         return
+    if path.resolve() == log.resolve():
+        raise Mistake(f"{path} is the log itself; name another file")
     if path.is_dir() or (path.is_file() and path.stat().st_size):
         raise Mistake(f"{path} exists, and may hold results not yet told; name a new file")
     if not os.access(path.parent, os.W_OK):

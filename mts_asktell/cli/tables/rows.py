@@ -19,6 +19,7 @@ Record: TypeAlias = tuple[int, Sequence[Any]]
 MOST_ROWS_ABOVE_HEADER = 200
 
 _RULE = re.compile(r"[-=:+_ ]*|`{3}\w*|\x1a")  # also a blank, a code fence, DOS's end of file
+_NUMBER_START = re.compile(r"[-+]?[.,]?[0-9]")
 _SUMMARY = re.compile(r"((grand |sub)?totals?|sum|summe|gesamt|average|mean):?")
 
 
@@ -113,10 +114,11 @@ class Grid:
 
     def _repeats_header(self, number: int, cells: Sequence[Any]) -> bool:
         """Whether a second header stands here, as in files joined end to end."""
-        if any(isinstance(cell, str) and cell[:1].isdigit() for cell in cells[:3]):
-            return False  # a quick way out for nearly every row
+        place = self._places[self._layout.outputs[0]]
+        if place < len(cells) and _NUMBER_START.match(str(cells[place])):
+            return False
         found = self._layout.candidates([c if isinstance(c, str) else None for c in cells])
-        if not found.keys() >= set(self._layout.outputs):
+        if len(found) < 2 or not found.keys() >= set(self._layout.outputs):
             return False
         if {title: places[0] for title, places in found.items()} != self._places:
             raise Mistake(f"row {number} is a second header with other columns; split the file")
