@@ -54,51 +54,54 @@ class FrameReader:
         self.size = file.seek(0, 2)
         self.offset = len(MAGIC)
         """Where the item last yielded begins."""
-        self._buffer = b""
-        self._buffer_offset = 0
 
     def __iter__(self) -> Iterator[list[Any] | Unreadable]:
-        while self.offset < self.size:
-            if found := self._record_at(self.offset):
-                record, end = found
+        while True:
+            for record, end in self._records_from(self.offset):
                 yield record
-            else:
-                end = self._next_record(self.offset + 1)
-                yield Unreadable(self.offset, end - self.offset, at_end=end == self.size)
+                self.offset = end
+            if self.offset >= self.size:
+                return
+            end = self._next_record(self.offset + 1)
+            yield Unreadable(self.offset, end - self.offset, at_end=end == self.size)
             self.offset = end
 
-    def _record_at(self, offset: int) -> tuple[list[Any], int] | None:
-        head = self._read(offset, _HEAD.size)
-        if len(head) < _HEAD.size:
-            return None
-        marker, length, checksum = _HEAD.unpack(head)
-        end = offset + _HEAD.size + length
-        if marker != MARKER or length > _LONGEST_PAYLOAD or end > self.size:
-            return None
-        payload = self._read(offset + _HEAD.size, length)
-        if crc32(payload) != checksum:
-            return None
-        try:
-            record = msgpack.unpackb(payload)
-        except ValueError:
-            return None
-        return (record, end) if type(record) is list and record else None
+    def _records_from(self, offset: int, chunk: int = _CHUNK) -> Iterator[tuple[list[Any], int]]:
+        """Each record and its end, up to the first bytes that are none."""
+        read_head, unpack, head_size = _HEAD.unpack_from, msgpack.unpackb, _HEAD.size
+        wanted = head_size
+        while len(buffer := self._read(offset, max(wanted, chunk))) >= wanted:
+            start, available, wanted = 0, len(buffer), head_size
+            while (body := start + head_size) <= available:
+                marker, length, checksum = read_head(buffer, start)
+                if marker != MARKER or length > _LONGEST_PAYLOAD:
+                    return
+                if body + length > available:
+                    wanted += length
+                    break
+                start = body + length
+                if crc32(payload := buffer[body:start]) != checksum:
+                    return
+                try:
+                    record = unpack(payload)
+                except ValueError:
+                    return
+                if type(record) is not list or not record:
+                    return
+                yield record, offset + start
+            offset += start
 
     def _next_record(self, offset: int) -> int:
         while len(window := self._read(offset, 4096)) >= len(MARKER):
             found = window.find(MARKER)
             if found < 0:
                 offset += len(window) - 1
-            elif self._record_at(offset + found):
+            elif any(self._records_from(offset + found, chunk=0)):
                 return offset + found
             else:
                 offset += found + 1
         return self.size
 
     def _read(self, offset: int, length: int) -> bytes:
-        start = offset - self._buffer_offset
-        if start < 0 or start + length > len(self._buffer):
-            self._file.seek(offset)
-            self._buffer = self._file.read(min(max(length, _CHUNK), self.size - offset))
-            self._buffer_offset, start = offset, 0
-        return self._buffer[start : start + length]
+        self._file.seek(offset)
+        return self._file.read(max(0, min(length, self.size - offset)))

@@ -64,15 +64,19 @@ class LogReader:
 
     def enter(self, record: list[Any], ledger: Ledger) -> bool:
         """Apply a record; False for a result whose ask was lost in a gap."""
-        point_size, values_size = ledger.row_sizes
+        # Nearly all records are these two, and patterns take three times as long to match.
+        if len(record) == 3 and type(record[1]) is int and type(record[2]) is bytes:
+            kind, row, doubles = record
+            if kind == ASK and len(doubles) == ledger.row_sizes[0]:
+                if row != len(ledger.points):
+                    self._claim(row, ledger)
+                ledger.ask(doubles)
+                return True
+            if kind == TELL and len(doubles) == ledger.row_sizes[1]:
+                if usable := row in ledger.pending or self._is_pending(row, ledger):
+                    ledger.tell(row, doubles, ledger.unpack(doubles))
+                return usable
         match record:
-            case [kind, int(row), bytes(x)] if kind == ASK and len(x) == point_size:
-                self._claim(row, ledger)
-                ledger.ask(x)
-            case [kind, int(row), bytes(values)] if kind == TELL and len(values) == values_size:
-                if not self._is_pending(row, ledger):
-                    return False
-                ledger.tell(row, values, ledger.unpack(values))
             case [kind, int(row), str(reason)] if kind == FAIL:
                 if not self._is_pending(row, ledger):
                     return False
