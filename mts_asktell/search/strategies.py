@@ -7,10 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .adaptive.strategy import AdaptiveStrategy
+from .clustering import cluster_centres
 from .contract import Array
 from .paper.strategy import PaperStrategy
 from .scheduler import Strategy
-from .thinning import cluster_centres, farthest_first
+from .thinning import farthest_first
 
 
 @dataclass(frozen=True)

@@ -27,7 +27,7 @@ def most_aims(objectives: int) -> int:
 
 def most_replaced(objectives: int) -> int:
     """More objectives give an aim more neighbours, and a good result must reach them."""
-    return {1: 1, 2: 2, 3: 4}.get(objectives, 10)
+    return {1: 1, 2: 2, 3: 4}.get(objectives, 20)
 
 
 def spread_directions(objectives: int, rng: np.random.Generator) -> Array:

@@ -49,7 +49,7 @@ ROUND = 64  # candidates that are shared out at a time
 MEMORY, SHORTEST_MEMORY = 0.05, 100  # grades fade over this share of the run
 # Each search is credited with this much improvement per aim over the run, times its floor. Once
 # real gains are smaller, the shares follow the floors, and the effort turns to exploring.
-BASE_GRADE = 0.3
+BASE_GRADE = 0.04
 MOST_LANES = 8  # more runs of one search at once would each advance too slowly to pay
 
 

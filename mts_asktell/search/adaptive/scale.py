@@ -5,6 +5,7 @@ from __future__ import annotations
 from operator import mul, sub
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..contract import Array, Values
 
@@ -60,15 +61,21 @@ class Scale:
 
         An objective's own extent plays no part in its test, so an underestimate cannot persist.
         """
-        # In each matrix, entry [p, q] compares the rival q with the point p.
-        no_worse = np.ones((len(points), len(points)), dtype=bool)
-        hardly_worse = no_worse.copy()
-        for column, extent in zip(points.T, self._extent, strict=True):
-            no_worse &= column <= column[:, None]
-            hardly_worse &= column <= column[:, None] + OUTLIER_SLACK * extent
+        no_worse = _no_worse(points, np.zeros_like(self._extent))
         on_front = ~(no_worse & ~no_worse.T).any(axis=1)
+        # The median keeps one objective's outlier from making all of another's points outliers.
+        usual = 4 * np.median(np.unique(points[on_front], axis=0), axis=0)
+        hardly_worse = _no_worse(points, OUTLIER_SLACK * np.minimum(self._extent, usual))
         extents = []
         for column in points.T:
             outlier = (hardly_worse & (column < OUTLIER_FRACTION * column[:, None])).any(axis=1)
             extents.append(column[on_front & ~outlier].max(initial=0.0))
         return np.array(extents)
+
+
+def _no_worse(points: Array, slack: Array) -> NDArray[np.bool_]:
+    """Entry [p, q] tells whether q is, within the slack, no worse than p in every objective."""
+    matrix = np.ones((len(points), len(points)), dtype=bool)
+    for column, allowed in zip(points.T, slack, strict=True):
+        matrix &= column <= column[:, None] + allowed
+    return matrix
