@@ -1,0 +1,1 @@
+"""The engine's own time and memory, beside its peers."""
