@@ -11,6 +11,7 @@ from .commands.init import init
 from .commands.keygen import keygen
 from .commands.recover import recover
 from .commands.replay import replay
+from .commands.report import report
 from .commands.run import run
 from .commands.serve import serve
 from .commands.status import status
@@ -50,7 +51,7 @@ def _mts(
 
 
 _OPTIMIZING = init, run, serve, work, ask, tell, import_
-_INSPECTING = status, export, replay, recover
+_INSPECTING = status, export, report, replay, recover
 
 for _command in (*_OPTIMIZING, *_INSPECTING, keygen):
     app.command(_command.__name__.removesuffix("_"))(_command)

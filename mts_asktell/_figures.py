@@ -1,0 +1,205 @@
+"""The figure of a front, for `Front.plot()` and the report."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ._columns import objective_columns
+from ._figure_parts import (
+    COMPROMISE,
+    DARK,
+    FRONT,
+    LIGHT,
+    OTHERS,
+    REFERENCE,
+    VIOLATING,
+    Spec,
+    axis,
+    hover,
+    layout,
+    merit,
+    objective_title,
+    tagless,
+)
+from ._parallel_axes import parallel_figure
+from ._preferences import compromise_row
+from ._results import Front, Table
+from .integrations._extras import import_extra
+from .search.contract import Array
+from .search.thinning import best_of_each, scaled_to_unit, spread
+
+MOST_POINTS = 1_000  # more only overlap, and make a page slow
+_MARGIN = 0.08  # of the front's span, around it
+
+
+@dataclass(frozen=True)
+class Selection:
+    """The points of a front that are drawn, and the row of the compromise among them."""
+
+    points: Table
+    compromise: int
+
+    @classmethod
+    def of(cls, front: Front, most: int = MOST_POINTS) -> Selection:
+        """Up to `most` well-spread points, with the compromise and each objective's best."""
+        chosen = compromise_row(front.problem, front.objectives, None)
+        if len(front) <= most:
+            return cls(front, chosen)
+        minimised = front.objectives * front.problem._signs
+        kept = list(dict.fromkeys([chosen, *best_of_each(minimised)]))
+        rows = np.sort(spread(scaled_to_unit(minimised), kept, max(most, len(kept))))
+        return cls(front._take(rows), int(np.searchsorted(rows, chosen)))
+
+
+def plotly_figure(front: Front) -> Any:
+    figure = import_extra("plotly.graph_objects", "report").Figure
+    if not len(front):
+        return figure(layout=layout(title={"text": "No results yet"}))
+    count = len(front.problem.objective_names)
+    selection = Selection.of(front)
+    if count == 1:
+        way = front._way_here or front
+        spec = best_value_figure(way, way.ids, "trial")
+    elif count <= 3:
+        spec = scatter_figure(selection)
+    else:
+        spec = parallel_figure(selection.points, selection.compromise)
+    if not front.feasible.any():
+        spec["layout"]["title"] = {"text": "No point is feasible; these violate least"}
+    elif len(selection.points) < len(front):
+        spec["layout"]["title"] = {"text": f"{len(selection.points):,} of {len(front):,} points"}
+    spec["layout"]["margin"]["t"] += 48  # for the title, and the toolbar
+    return figure(spec)
+
+
+def scatter_figure(
+    selection: Selection, others: Table | None = None, reference: Array | None = None
+) -> Spec:
+    """Two or three objectives. The view is the front's; `others` show where they fall in it."""
+    points = selection.points
+    columns = objective_columns(points)
+    is_flat = len(columns) == 2
+    size = 8 if is_flat and len(points) <= 200 else 5 if is_flat else 4
+    traces = []
+    if others is not None and is_flat:
+        traces += _background(others, others.objectives)
+    if reference is not None:
+        marker = {"color": REFERENCE, "size": 3 if is_flat else 1.5}
+        traces.append(_markers("reference front", reference, marker, hoverinfo="skip"))
+    feasible = points.feasible.all()
+    name, colour = ("front", FRONT) if feasible else ("least violating", VIOLATING)
+    marker = {"color": colour, "size": size, "opacity": 0.85}
+    if feasible and not is_flat:  # shades give a sense of depth
+        marker |= {"color": merit(points).round(3).tolist(), "colorscale": [[0, LIGHT], [1, DARK]]}
+    if len(points) > 1:
+        traces.append(_markers(name, points.objectives, marker, **hover(points)))
+        name = "compromise"
+    chosen = points._take([selection.compromise])
+    traces.append(_highlight(name, chosen, chosen.objectives))
+
+    if not is_flat:
+        return {"data": traces, "layout": _scene(chosen)}
+    axes = [axis(objective_title(column)) for column in columns]
+    in_view = points.objectives if reference is None else np.vstack([points.objectives, reference])
+    for settings, values in zip(axes, in_view.T, strict=True):
+        settings |= _range(float(values.min()), float(values.max()))
+    return {"data": traces, "layout": layout(xaxis=axes[0], yaxis=axes[1])}
+
+
+def best_value_figure(
+    way: Table,
+    times: Any,
+    time_title: str,
+    others: tuple[Table, Any] | None = None,
+) -> Spec:
+    """One objective over time: `way` holds the results that were the best when they came."""
+    (column,) = objective_columns(way)
+    values = np.column_stack([times, column.numbers])
+    steps, traces, view = values, [], {}
+    if others is not None:
+        table, other_times = others
+        traces += _background(table, np.column_stack([other_times, table.objectives]))
+        steps = np.vstack([values, [max([*other_times, times[-1]]), values[-1, 1]]])
+        view = _range(float(column.numbers.min()), float(column.numbers.max()))
+    feasible = way.feasible.all()
+    name, colour = ("best so far", FRONT) if feasible else ("least violating", VIOLATING)
+    line = {"color": colour, "shape": "hv", "width": 2}
+    traces.append(_markers(name, steps, {}, mode="lines", line=line, hoverinfo="skip"))
+    latest = np.arange(len(way))[-MOST_POINTS:]
+    marker = {"color": colour, "size": 7}
+    traces.append(
+        _markers(name, values[latest], marker, showlegend=False, **hover(way._take(latest)))
+    )
+    traces.append(_highlight("best", way._take([-1]), values[-1:]))
+    axes = {"xaxis": axis(time_title), "yaxis": axis(objective_title(column), **view)}
+    return {"data": traces, "layout": layout(**axes)}
+
+
+def _markers(name: str, values: Array, marker: Spec, **settings: Any) -> Spec:
+    kind = "scatter3d" if values.shape[1] == 3 else "scatter"
+    places = dict(zip("xyz", values.T.tolist(), strict=False))
+    return {"type": kind, "mode": "markers", "name": name, "marker": marker, **places, **settings}
+
+
+def _highlight(name: str, point: Table, values: Array) -> Spec:
+    marker = {"color": COMPROMISE, "symbol": "diamond", "line": {"color": "white", "width": 1.5}}
+    marker["size"] = 8 if values.shape[1] == 3 else 15
+    return _markers(name, values, marker, **hover(point))
+
+
+def _background(others: Table, values: Array) -> list[Spec]:
+    kinds = (
+        ("other results", others.feasible, {"color": OTHERS, "size": 5}),
+        ("infeasible", ~others.feasible, {"color": "#e9b4af", "size": 6, "symbol": "x"}),
+    )
+    label = "trial %{text}<extra></extra>"
+    return [
+        _markers(name, values[rows], marker, text=others.ids[rows].tolist(), hovertemplate=label)
+        for name, rows, marker in kinds
+        if rows.any()
+    ]
+
+
+def _range(low: float, high: float) -> Spec:
+    margin = _MARGIN * (high - low)
+    ends = [low - margin, high + margin]
+    return {"range": ends} if margin and np.isfinite(ends).all() else {}
+
+
+def _scene(compromise: Table) -> Spec:
+    scene: Spec = {
+        f"{letter}axis": {
+            "title": {"text": f"{tagless(column.name)} ({column.goal})", "font": {"size": 12}},
+            "tickfont": {"size": 11},
+            "nticks": 6,
+            "gridcolor": "#d5dbe3",
+            "backgroundcolor": "#f5f7fa",
+            "showbackground": True,
+            "zeroline": False,
+            "exponentformat": "e",
+        }
+        for letter, column in zip("xyz", objective_columns(compromise), strict=True)
+    }
+    # A front faces the corner where all is best; from most other sides it is seen edge on.
+    x, y, z = compromise.problem._signs
+    scene["camera"] = {
+        "eye": {"x": 1.1 * x * z, "y": 1.8 * y * z, "z": 0.5},
+        "center": {"z": -0.22},
+    }
+    scene["aspectratio"] = {"x": 1.35, "y": 1.15, "z": 0.9}
+    # Other points may hide the marker, but not an arrow.
+    arrow = {
+        "text": "",
+        "arrowcolor": COMPROMISE,
+        "arrowhead": 2,
+        "ax": -26,
+        "ay": -32,
+        "standoff": 7,
+    }
+    scene["annotations"] = [
+        dict(zip("xyz", compromise.objectives[0].tolist(), strict=True)) | arrow
+    ]
+    return layout(scene=scene, margin={"l": 0, "r": 0, "t": 28, "b": 0})

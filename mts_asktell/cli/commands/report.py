@@ -1,0 +1,49 @@
+"""`mts report`"""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ..mistakes import Mistake
+from ..options import LogArgument
+from ..paths import LOG_SUFFIX, find_log
+from ..terminal import note
+
+
+def report(
+    log: LogArgument,
+    output: Annotated[
+        Path | None,
+        typer.Option(
+            "--output",
+            "-o",
+            metavar="FILE",
+            help="Default: the log's name with .html; - is standard output.",
+        ),
+    ] = None,
+) -> None:
+    """Write one HTML page about a study, which works offline."""
+    from ...log.snapshot import read_log
+    from ...report.page import render_page
+
+    log = find_log(log)
+    output = output or log.with_suffix(".html")
+    if output.suffix.lower() in (LOG_SUFFIX, ".toml") or _is_log(output):
+        raise Mistake(f"{output} names a log or a study file; give -o another name, with .html")
+    page = render_page(read_log(log), log)
+    if str(output) == "-":
+        sys.stdout.buffer.write(page)
+        return
+    output.write_bytes(page)
+    note(f"Wrote {output}.")
+
+
+def _is_log(path: Path) -> bool:
+    from ...log.frames import MAGIC
+
+    if not path.is_file():
+        return False
+    with open(path, "rb") as file:
+        return file.read(len(MAGIC)) == MAGIC
