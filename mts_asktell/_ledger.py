@@ -40,6 +40,7 @@ class Ledger:
         self.pending: dict[int, None] = {}
         self.evaluated = 0
         self.failed = 0
+        self._failed_trials: set[int] = set()  # as against added points that are failures
         self._names = problem.objective_names + problem.constraint_names
         self._layout = struct.Struct(f"<{len(self._names)}d")
         self.row_sizes = 8 * len(problem.variable_names), self._layout.size
@@ -48,7 +49,7 @@ class Ledger:
         self._no_values = self.pack(*[math.nan] * len(self._names))
 
     def ask(self, point: bytes) -> int:
-        trial = self._append(point, PENDING)
+        trial = self._append(point, self._no_values, PENDING)
         self.pending[trial] = None
         return trial
 
@@ -66,18 +67,16 @@ class Ledger:
 
     def fail(self, trial: int, reason: str) -> None:
         del self.pending[trial]
-        self.status[trial] = FAILED
         self.reasons[trial] = reason
+        self._failed_trials.add(trial)
+        self.status[trial] = FAILED
         self.evaluated += 1
         self.failed += 1
 
     def add(self, point: bytes, values: bytes) -> int:
-        reason = self.not_finite(self.unpack(values))
-        row = self._append(point, FAILED if reason else ADDED)
-        self.values[row] = values
-        if reason:
-            self.reasons[row] = reason
-        return row
+        if reason := self.not_finite(self.unpack(values)):
+            self.reasons[len(self.points)] = reason
+        return self._append(point, values, FAILED if reason else ADDED)
 
     def skip_to(self, next_id: int) -> None:
         """Leave ids unused, so that those after a gap in a recovered log keep their numbers."""
@@ -85,6 +84,18 @@ class Ledger:
         self.points += [b""] * missing
         self.values += [self._no_values] * missing
         self.status += bytes([LOST]) * missing
+
+    def mend(self) -> None:
+        """After an interrupt, make the rest agree with `status`, which every change sets last."""
+        del self.points[len(self.status) :], self.values[len(self.status) :]
+        self.id_of = {point: row for row, point in enumerate(self.points)}
+        self.pending = {row: None for row, status in enumerate(self.status) if status == PENDING}
+        self._failed_trials = {row for row in self._failed_trials if self.status[row] == FAILED}
+        self.failed = len(self._failed_trials)
+        self.reasons = {
+            row: self.reasons[row] for row, status in enumerate(self.status) if status == FAILED
+        }
+        self.evaluated = self.status.count(OK) + self.failed
 
     def usable_values(self, row: int) -> Values | None:
         return None if self.status[row] == FAILED else self.unpack(self.values[row])
@@ -99,10 +110,10 @@ class Ledger:
             return True
         return not self.pending and len(self.id_of) >= space_size
 
-    def _append(self, point: bytes, status: Status) -> int:
+    def _append(self, point: bytes, values: bytes, status: Status) -> int:
         row = self.id_of[point] = len(self.points)
         self.points.append(point)
-        self.values.append(self._no_values)
+        self.values.append(values)
         self.status.append(status)
         return row
 

@@ -62,7 +62,8 @@ class Optimizer(Study):
         try:
             self._open(problem, options, _on_replay)
             if budget is not None and budget != self._ledger.budget:
-                self._append(records.BUDGET, budget)
+                if self._log:
+                    self._log.append((records.BUDGET, budget))
                 self._ledger.budget = budget
         except BaseException:
             if self._log:
@@ -72,7 +73,7 @@ class Optimizer(Study):
     def _open(
         self, problem: Problem, options: dict[str, Any], on_replay: OnProgress | None
     ) -> None:
-        # None while the search is at work, so that after an interrupt it is started afresh.
+        # None while a call is changing the state, so that the next one notices an interrupt.
         self._engine: Engine | None
         if replay := self._log and resume(self._log, problem, options, on_replay):
             super().__init__(replay.header, replay.ledger, replay.coding)
@@ -87,9 +88,7 @@ class Optimizer(Study):
     def ask(self) -> Trial:
         """The next trial, also while others are out. Raises NoTrialAvailable if there is none."""
         with self._lock:
-            ledger = self._ledger
-            if self._closed:
-                raise self._closed_error()
+            engine, ledger = self._engine or self._mend(), self._ledger
             out = len(ledger.pending) - len(self._to_offer_again)
             if ledger.budget is not None and ledger.evaluated + out >= ledger.budget:
                 raise self._no_trial(f"the budget of {ledger.budget} has been handed out")
@@ -97,17 +96,23 @@ class Optimizer(Study):
                 return self._offer_again()
             if len(ledger.id_of) >= self._space_size:
                 raise self._no_trial(f"all {self._space_size} points of the space are known")
-            engine, self._engine = self._engine or self._restart(), None
+            self._engine = None
             if (proposal := engine.propose()) is None:
+                self._engine = engine
                 self._space_size = len(ledger.id_of)  # reals with only a few floats in range
                 return self.ask()
             x, point = proposal
-            trial = ledger.ask(point)
+            trial = len(ledger.points)
+            self._to_offer_again[trial] = None  # in case it never reaches the caller
+            ledger.ask(point)
+            try:
+                if self._log:
+                    self._log.append_or_keep((records.ASK, trial, point))
+            except OSError:
+                self._engine = engine
+                raise
             self._engine = engine
-            if self._log:
-                self._to_offer_again[trial] = None  # in case the disk is full
-                self._log.append_or_keep((records.ASK, trial, point))
-                del self._to_offer_again[trial]
+            del self._to_offer_again[trial]
             return Trial(trial, x, point, ledger.problem)
 
     def ask_many(self, n: int) -> list[Trial]:
@@ -132,26 +137,26 @@ class Optimizer(Study):
         A value that is NaN, infinite or None makes the trial a failure.
         """
         with self._lock:
+            engine = self._engine or self._mend()
             trial = self._id_of(trial_or_id)
             told = read_told(self._ledger.problem, objectives, constraints)
             if trial not in self._ledger.pending:
                 return self._refuse_unless_same(trial, told)
-            self._finish(trial, told)
+            self._finish(engine, trial, told)
             return True
 
     def fail(self, trial_or_id: Trial | int, reason: object = "") -> bool:
         """Say that a trial has no result. False if it had failed already."""
         text = str(reason)[:_LONGEST_REASON].encode(errors="backslashreplace").decode()
         with self._lock:
+            engine = self._engine or self._mend()
             trial = self._id_of(trial_or_id)
             if trial not in self._ledger.pending:
                 return self._refuse_unless_same(trial, None)
-            self._append(records.FAIL, trial, text)
-            engine, self._engine = self._engine, None
+            self._begin_change(engine, (records.FAIL, trial, text))
             self._ledger.fail(trial, text)
             self._to_offer_again.pop(trial, None)
-            if engine:
-                engine.observe_trial(trial, None)
+            engine.observe_trial(trial, None)
             self._engine = engine
             return True
 
@@ -163,19 +168,17 @@ class Optimizer(Study):
         At the point of a pending trial, it is that trial's result.
         """
         with self._lock:
+            engine = self._engine or self._mend()
             point = self.problem._x_of(x_or_params).tobytes()
             told = read_told(self.problem, objectives, constraints)
             if not self._is_news(point, told):
                 return False
             if (known := self._ledger.id_of.get(point)) in self._ledger.pending:
-                self._finish(known, told)
+                self._finish(engine, known, told)
                 return True
             values = self._ledger.pack(*told)
-            self._append(records.ADD, len(self._ledger.points), point, values)
-            engine, self._engine = self._engine, None
-            row = self._ledger.add(point, values)
-            if engine:
-                engine.observe_added(row)
+            self._begin_change(engine, (records.ADD, len(self._ledger.points), point, values))
+            engine.observe_added(self._ledger.add(point, values))
             self._engine = engine
             return True
 
@@ -187,7 +190,7 @@ class Optimizer(Study):
     def close(self) -> None:
         """Sync the log and release its lock. The front and the history stay readable."""
         with self._lock:
-            self._closed = True
+            self._closed, self._engine = True, None
             if self._log:
                 self._log.close()
 
@@ -212,25 +215,42 @@ class Optimizer(Study):
             key = self.problem._x_of(point).tobytes()
             return self._is_news(key, read_told(self.problem, objectives, constraints))
 
-    def _finish(self, trial: int, told: Values) -> None:
+    def _finish(self, engine: Engine, trial: int, told: Values) -> None:
         values = self._ledger.pack(*told)
-        self._append(records.TELL, trial, values)
-        engine, self._engine = self._engine, None
+        self._begin_change(engine, (records.TELL, trial, values))
         usable = self._ledger.tell(trial, values, told)
-        if self._to_offer_again:
-            self._to_offer_again.pop(trial, None)
-        if engine:
-            engine.observe_trial(trial, told if usable else None)
+        self._to_offer_again.pop(trial, None)
+        engine.observe_trial(trial, told if usable else None)
         self._engine = engine
 
-    def _append(self, *record: object) -> None:
+    def _begin_change(self, engine: Engine, record: tuple[object, ...]) -> None:
+        """Log an event before it takes effect, so that a full disk changes nothing."""
+        self._engine = None
+        try:
+            if self._log:
+                self._log.append(record)
+        except OSError:
+            self._engine = engine
+            raise
+
+    def _mend(self) -> Engine:
+        """Recover from a call that was interrupted half-way, as Ctrl-C in a notebook does."""
         if self._closed:
-            raise self._closed_error()
+            raise ValueError("the optimizer is closed; make a new one with the same log to go on")
+        engine = None
         if self._log:
-            self._log.append(record)
+            self._log.forget_unfinished()
+        if replay := self._log and resume(self._log, self.problem, {}, None):
+            self._ledger, engine = replay.ledger, replay.engine
+        else:
+            self._ledger.mend()
+        self._to_offer_again = dict.fromkeys(self._ledger.pending.keys() & self._to_offer_again)
+        self._engine = engine or self._restart()
+        return self._engine
 
     def _restart(self) -> Engine:
-        self._append(records.RESTART, records.software(self.strategy))
+        if self._log:
+            self._log.append((records.RESTART, records.software(self.strategy)))
         return start_engine(self._header, self._ledger, self._coding)
 
     def _offer_again(self) -> Trial:
@@ -277,6 +297,3 @@ class Optimizer(Study):
         if self.done:
             return NoTrialAvailable(f"{why}, and the study is done")
         return NoTrialAvailable(f"{why}; tell or fail the {len(self._ledger.pending)} still out")
-
-    def _closed_error(self) -> ValueError:
-        return ValueError("the optimizer is closed; make a new one with the same log to go on")

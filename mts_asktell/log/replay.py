@@ -33,23 +33,33 @@ class Replay:
             self._apply(record)
 
     def _apply(self, record: list[Any]) -> None:
-        kind, ledger = record[0], self.ledger
-        proposal = self.engine.propose() if kind == ASK and self.engine else None
-        entered = self._reader.enter(record, ledger)
-        if kind == RESTART:
-            self.engine = start_engine(self.header, ledger, self.coding)
-        elif self.engine is None or not entered:
-            return
+        kind, proposed = record[0], None
+        # Even a fault in the search must not keep the results from being read.
+        try:
+            if kind == ASK and self.engine:
+                proposed = (self.engine.propose() or (None, None))[1]
+        except Exception as error:
+            self._diverge(f"the search raised {error!r}")
+        entered = self._reader.enter(record, self.ledger)
+        try:
+            if kind == RESTART:
+                self.engine = start_engine(self.header, self.ledger, self.coding)
+            elif self.engine and entered:
+                self._follow(self.engine, record, proposed)
+        except Exception as error:
+            self._diverge(f"the search raised {error!r}")
+
+    def _follow(self, engine: Engine, record: list[Any], proposed: bytes | None) -> None:
+        kind, row = record[:2]
+        if kind == ASK:
+            if proposed != record[2]:
+                self._diverge(f"trial {row} differs from the search's candidate ({self._cause()})")
         elif kind in (TELL, FAIL):
-            self.engine.observe_trial(record[1], ledger.usable_values(record[1]))
+            engine.observe_trial(row, self.ledger.usable_values(row))
         elif kind == ADD:
-            self.engine.observe_added(record[1])
+            engine.observe_added(row)
         elif kind == GAP:
-            self._diverge(f"records were lost to damage after {len(ledger.points)} trials")
-        elif kind == ASK and (proposal is None or proposal[1] != record[2]):
-            self._diverge(
-                f"trial {record[1]} differs from the search's candidate ({self._cause()})"
-            )
+            self._diverge(f"records were lost to damage after {len(self.ledger.points)} trials")
 
     def _diverge(self, how: str) -> None:
         self.engine = None

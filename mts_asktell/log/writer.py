@@ -68,6 +68,11 @@ class LogWriter:
         if self._backlog:
             self._write(b"")
 
+    def forget_unfinished(self) -> None:
+        """Drop what an interrupted call left of a record, in the file or in the backlog."""
+        self._backlog = b""
+        self.cut(self._size)
+
     def cut(self, size: int) -> None:
         self.file.truncate(size)
         self._size, self._synced_size, self._torn = size, -1, False

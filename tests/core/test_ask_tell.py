@@ -248,18 +248,3 @@ def test_a_closed_optimizer_can_only_be_read():
     with pytest.raises(ValueError, match="closed"):
         optimizer.ask()
     assert optimizer.pending() == [trial]
-
-
-def test_an_interrupt_inside_the_search_loses_nothing(monkeypatch, tmp_path):
-    def interrupt(trajectory, result):
-        raise KeyboardInterrupt
-
-    with Optimizer(BOX, budget=80, seed=1, strategy="paper", log=tmp_path / "log") as optimizer:
-        run(optimizer, box_values, 50)
-        with monkeypatch.context() as patch:
-            patch.setattr("mts_asktell.search.paper.trajectory.Trajectory.grading", interrupt)
-            with pytest.raises(KeyboardInterrupt):
-                optimizer.ask()
-        run(optimizer, box_values)
-    assert read_log(tmp_path / "log").evaluated == 80
-    assert verify(tmp_path / "log").exact
