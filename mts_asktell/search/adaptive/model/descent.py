@@ -4,77 +4,87 @@ from __future__ import annotations
 
 import numpy as np
 
-from mts_asktell.search.adaptive.model.linear import product, squared_norms, transposed
+from mts_asktell.search.adaptive.model.linear import SMALLEST, product, squared_norms, transposed
 from mts_asktell.search.adaptive.model.moves import log_uniform
-from mts_asktell.search.adaptive.model.surrogate import SMALLEST, Surrogate
+from mts_asktell.search.adaptive.model.surrogate import Surrogate
 from mts_asktell.search.contract import Array, Space
 
-MOST_COORDINATES = 32
-"""With more variables, each step moves a random subset."""
-PROBE = 0.02
-"""The finite difference, as a share of the neighbourhood's radius."""
 PROJECTIONS = 4
 """Rounds of pulling a step back inside the linearised limits."""
+CORRECTIONS = 3
+"""Rounds of pulling it back onto a curved equality, which no straight step stays on."""
+OPPOSITE = -0.99
+"""Two constraints whose gradients have a lower cosine are the sides of one band."""
+LEAST_CAUTION, MOST_CAUTION = 0.3, 5.0
+"""Steps stop so many standard deviations short of a constraint."""
 
 
-def newton_steps(
-    space: Space,
-    rng: np.random.Generator,
-    model: Surrogate,
-    start: Array,
-    reach: float,
-    count: int,
-) -> Array:
-    """Steps down random blends of the objectives, damped to various lengths, kept feasible."""
-    free = np.flatnonzero(np.logical_not(space.unordered))
-    if len(free) > MOST_COORDINATES:
-        free = rng.choice(free, MOST_COORDINATES, replace=False)
-    values, slopes, curvatures = _derivatives(model, start, free)
-    objectives = space.objectives
-    blends = rng.exponential(size=(count, objectives)) ** 2
-    blends /= blends.sum(axis=1, keepdims=True)
-    downhill = -product(blends, slopes[:objectives])
-    low, high = -start[free], 1 - start[free]
-    downhill *= np.where(downhill > 0, high, -low) > 0
-    lengths = reach * log_uniform(rng, 0.03, 3, count)
-    damping = np.sqrt(squared_norms(downhill))[:, None] / lengths + SMALLEST
-    ease = 1 / (np.abs(product(blends, curvatures[:objectives])) + damping)
-    room = np.zeros((count, len(values)))
-    # Half the steps may trade one objective for another; the others must worsen none.
-    room[::2, :objectives] = np.inf
-    if len(values) > objectives:
-        caution = model.caution(start) * log_uniform(rng, 0.3, 5, count)
-        room[:, objectives:] = -values[objectives:] - caution
-    steps = np.zeros((count, len(start)))
-    steps[:, free] = _project(downhill * ease, ease, slopes, room, low, high)
-    return steps
+class Descent:
+    """The model's slopes and curvatures at a point, along the coordinates that have an order."""
 
+    def __init__(self, space: Space, model: Surrogate, start: Array) -> None:
+        self._model, self._start, self._objectives = model, start, space.objectives
+        self._free = np.flatnonzero(np.logical_not(space.unordered))
+        self._low, self._high = -start[self._free], 1 - start[self._free]
+        self._values, self._slopes, self._curvatures = model.derivatives(start)
+        self._norms = np.sqrt(squared_norms(self._slopes)) + SMALLEST
+        self._columns = transposed(self._slopes)
 
-def _derivatives(
-    model: Surrogate, start: Array, free: np.typing.NDArray[np.intp]
-) -> tuple[Array, Array, Array]:
-    size = PROBE * model.radius
-    offsets = np.zeros((len(free), len(start)))
-    offsets[np.arange(len(free)), free] = size
-    values = model.values(np.vstack([start, start + offsets, start - offsets]))
-    here, above, below = values[:, :1], values[:, 1 : len(free) + 1], values[:, len(free) + 1 :]
-    return here[:, 0], (above - below) / (2 * size), (above + below - 2 * here) / size**2
+    def steps(self, rng: np.random.Generator, aim: Array | None, lengths: Array) -> Array:
+        """Steps down random blends of the objectives, damped to these lengths, kept feasible."""
+        count = self._objectives
+        blends = rng.exponential(size=(len(lengths), count)) ** 2
+        if aim is not None:
+            blends[::2] = aim
+        blends /= blends.sum(axis=1, keepdims=True)
+        downhill = -product(blends, self._slopes[:count])
+        downhill *= np.where(downhill > 0, self._high, -self._low) > 0
+        damping = np.sqrt(squared_norms(downhill))[:, None] / lengths + SMALLEST
+        ease = 1 / (np.abs(product(blends, self._curvatures[:count])) + damping)
+        room = np.zeros((len(lengths), len(self._values)))
+        # Half the steps may trade one objective for another; the others must worsen none.
+        room[::2, :count] = np.inf
+        if len(self._values) == count:
+            return self._widen(self._project(downhill * ease, ease, room, PROJECTIONS))
+        factors = log_uniform(rng, LEAST_CAUTION, MOST_CAUTION, len(lengths))
+        return self._widen(self._keep_feasible(downhill * ease, ease, room, factors))
 
+    def _keep_feasible(self, steps: Array, ease: Array, room: Array, factors: Array) -> Array:
+        count, widths = self._objectives, self._band_widths()
+        caution = np.minimum(self._model.caution(self._start) * factors, widths / 2)
+        room[:, count:] = -self._values[count:] - caution
+        steps = self._project(steps, ease, room, PROJECTIONS)
+        room[:, :count] = np.inf
+        for _ in range(CORRECTIONS if np.isfinite(widths).any() else 0):
+            curved = self._model.constraints(self._start + self._widen(steps))
+            room[:, count:] = product(steps, self._columns)[:, count:] - curved - caution
+            steps = self._project(steps, ease, room, len(widths))
+        return steps
 
-def _project(
-    steps: Array, ease: Array, slopes: Array, room: Array, low: Array, high: Array
-) -> Array:
-    """Move each step onto the limit that it oversteps most, again and again, within the box."""
-    columns = transposed(slopes)
-    norms = np.sqrt(squared_norms(slopes)) + SMALLEST
-    each = np.arange(len(steps))
-    steps = np.minimum(np.maximum(steps, low), high)
-    for _ in range(PROJECTIONS):
-        excess = np.maximum(product(steps, columns) - room, 0)
-        worst = (excess / norms).argmax(axis=1)
-        normals = slopes[worst]
-        back = normals * ease * np.where(normals > 0, steps > low, steps < high)
-        rate = np.einsum("ij,ij->i", back, normals)
-        steps = steps - back * (excess[each, worst] / np.where(rate > 0, rate, np.inf))[:, None]
+    def _band_widths(self) -> Array:
+        """The room between each constraint and one that faces it, as in an equality; or inf."""
+        norms = self._norms[self._objectives :]
+        normals = self._slopes[self._objectives :] / norms[:, None]
+        distances = -self._values[self._objectives :] / norms
+        facing = product(normals, transposed(normals)) < OPPOSITE
+        across = np.where(facing, distances, np.inf).min(axis=1) + distances
+        return np.maximum(across, 0) * norms
+
+    def _project(self, steps: Array, ease: Array, room: Array, rounds: int) -> Array:
+        """Move each step onto the limit that it oversteps most, again and again, in the box."""
+        low, high, each = self._low, self._high, np.arange(len(steps))
         steps = np.minimum(np.maximum(steps, low), high)
-    return steps
+        for _ in range(rounds):
+            excess = np.maximum(product(steps, self._columns) - room, 0)
+            worst = (excess / self._norms).argmax(axis=1)
+            normals = self._slopes[worst]
+            back = normals * ease * np.where(normals > 0, steps > low, steps < high)
+            rate = np.einsum("ij,ij->i", back, normals)
+            share = excess[each, worst] / np.where(rate > SMALLEST**2, rate, np.inf)
+            steps = np.minimum(np.maximum(steps - back * share[:, None], low), high)
+        return steps
+
+    def _widen(self, steps: Array) -> Array:
+        full = np.zeros((len(steps), len(self._start)))
+        full[:, self._free] = steps
+        return full

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from mts_asktell.search.adaptive.model.samples import Samples
-from mts_asktell.search.contract import Array
+from mts_asktell.search.adaptive.model.gains import Gains
+from mts_asktell.search.adaptive.model.samples import HEADROOM, Samples
+from mts_asktell.search.contract import Array, Result
 
 FARTHEST = 1e30
 """Scaled objectives are cut off here, so that their squares stay finite."""
@@ -15,7 +16,8 @@ ANY_PARENT = 0.2
 """How often the parent is any point of the front, and not the best for a random aim."""
 LEAST_VIOLATING = 0.4
 """While nothing is feasible, each rank's chance to be the parent if no better one was."""
-REFERENCE = 1.3
+OVERHANG = 0.1
+"""Aims reach this far past the front's edges, so that its ends get their turn."""
 
 
 class Frontier:
@@ -48,18 +50,34 @@ class Frontier:
     def scale(self, objectives: Array) -> Array:
         return np.clip((objectives - self._ideal) / self._extent, -FARTHEST, FARTHEST)
 
-    def parent(self, rng: np.random.Generator) -> int:
-        """The row from which to move."""
+    def gain(self, result: Result) -> float:
+        """What the result adds to this front, or would add if it were feasible; from 0 to 1."""
+        if result.failed or not len(self.rows):
+            return 0.0
+        with np.errstate(over="ignore", under="ignore"):
+            objectives = self.scale(HEADROOM * np.array(result.objectives)[:, None])
+            return min(1.0, max(0.0, Gains(self.front)(objectives).item()))
+
+    def parent(self, rng: np.random.Generator) -> Array:
+        """A point to move from: on the front, or among the least violating while there is none."""
         if not len(self.rows):
             order = np.argsort(self._samples.violations(self._successes), kind="stable")
-            rank = min(rng.geometric(LEAST_VIOLATING), len(order)) - 1
-            return int(self._successes[order[rank]])
-        if rng.random() < ANY_PARENT:
-            return int(self.rows[rng.integers(len(self.rows))])
-        aim = rng.exponential(size=(len(self.front), 1))
-        # Aims reach a little past the front's edges, so that its ends get their turn.
-        aim = aim / aim.sum() * (1 + 0.1 * len(aim)) - 0.1
-        return int(self.rows[(self.front - aim).max(axis=0).argmin()])
+            row = self._successes[order[min(rng.geometric(LEAST_VIOLATING), len(order)) - 1]]
+        elif rng.random() < ANY_PARENT:
+            row = self.rows[rng.integers(len(self.rows))]
+        else:
+            aim = rng.exponential(size=(len(self.front), 1))
+            aim = aim / aim.sum() * (1 + OVERHANG * len(aim)) - OVERHANG
+            row = self.rows[(self.front - aim).max(axis=0).argmin()]
+        point: Array = self._samples.points[row]
+        return point
+
+    def end(self, rng: np.random.Generator) -> tuple[Array, Array]:
+        """Weights that favour one objective, and the point of the front that is best by them."""
+        aim = np.full(len(self.front), TRADE_OFF)
+        aim[rng.integers(len(aim))] = 1
+        row = self.rows[(aim[:, None] * self.front).sum(axis=0).argmin()]
+        return self._samples.points[row], aim
 
 
 def _sensible_share(front: Array) -> Array:
@@ -74,27 +92,3 @@ def _sensible_share(front: Array) -> Array:
     beaten = ((ends[:, :, None] < tilted[:, None, :]).all(axis=0)).any(axis=0)
     share: Array = np.maximum(front[:, ~beaten].max(axis=1, keepdims=True), bulk)
     return share
-
-
-def margins(front: Array, objectives: Array) -> Array:
-    """How much each column could worsen in every objective before the front dominates it."""
-    lead = front[0] - objectives[0, :, None]
-    for known, new in zip(front[1:], objectives[1:], strict=True):
-        np.maximum(lead, known - new[:, None], out=lead)
-    least: Array = lead.min(axis=1)
-    return least
-
-
-def gains(front: Array, objectives: Array) -> Array:
-    """The side of a cube as large as what each column adds; negative if it is dominated."""
-    margin = margins(front, objectives)
-    if len(front) != 2:
-        return margin
-    order = np.argsort(front[0], kind="stable")
-    first, second = np.minimum(front[:, order], REFERENCE)
-    right = np.append(first, REFERENCE)
-    left = np.append(-np.inf, first)
-    top = np.append(REFERENCE, second)
-    widths = np.maximum(right - np.maximum(left, objectives[0, :, None]), 0)
-    area = np.einsum("ij,ij->i", widths, np.maximum(top - objectives[1, :, None], 0))
-    return np.where(margin > 0, np.maximum(np.sqrt(area), 0.3 * margin), margin)

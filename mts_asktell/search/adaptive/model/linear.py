@@ -7,9 +7,12 @@ spin while they wait for each other, which makes a loaded machine crawl.
 from __future__ import annotations
 
 import numpy as np
+from numpy.typing import NDArray
 
 from mts_asktell.search.contract import Array
 
+SMALLEST = 1e-12
+"""Scaled quantities count as at least this where they divide."""
 MATRIX_WORK = 262_144
 """OpenBLAS starts threads for a matrix product with more multiplications than this."""
 VECTOR_WORK = 9_000
@@ -66,3 +69,10 @@ def squared_distances(left: Array, right: Array) -> Array:
     """From each row of `left` to each of `right`. Centre both first, to keep the precision."""
     cross = product(left, transposed(right))
     return np.maximum(squared_norms(left)[:, None] + squared_norms(right) - 2 * cross, 0)
+
+
+def nearest(distances: Array, count: int) -> NDArray[np.intp]:
+    """The finite ones only, nearest first. Ties go by position, whatever the processor."""
+    limit = np.partition(distances, count)[count] if len(distances) > count else np.inf
+    within = np.flatnonzero((distances <= limit) & (distances < np.inf))
+    return within[np.argsort(distances[within], kind="stable")[:count]]

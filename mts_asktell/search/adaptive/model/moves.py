@@ -6,6 +6,9 @@ import numpy as np
 
 from mts_asktell.search.contract import Array, Space
 
+SWITCHES = 16
+"""Steps of a whole level added to each block, which short random steps would seldom make."""
+
 
 def log_uniform(rng: np.random.Generator, low: float, high: float, rows: int) -> Array:
     """A column of factors."""
@@ -14,7 +17,7 @@ def log_uniform(rng: np.random.Generator, low: float, high: float, rows: int) ->
 
 
 def _pick(rng: np.random.Generator, points: Array, count: int) -> Array:
-    return points[rng.integers(len(points), size=count)]
+    return points[(len(points) * rng.random(count)).astype(np.intp)]
 
 
 def _some_coordinates(rng: np.random.Generator, count: int, dimension: int) -> Array:
@@ -42,24 +45,32 @@ def scatter(
 
 def land(space: Space, rng: np.random.Generator, start: Array, steps: Array) -> Array:
     """The points that the steps lead to. A step shorter than a level is taken now and then."""
-    points = start + steps
     if len(space.discrete):
+        steps = np.vstack([steps, _switches(space, rng, start)])
         moved = steps[:, space.discrete] != 0
-        draws = rng.random(moved.shape)
-        levels = np.array(space.levels)[space.discrete]
-        points[:, space.discrete] += moved * (draws - 0.5) / levels
-    return space.snap(np.clip(points, 0, 1))
+        levels = np.array(space.levels, dtype=float)[space.discrete]
+        steps[:, space.discrete] += moved * (rng.random(moved.shape) - 0.5) * 0.99 / levels
+    return space.snap(np.clip(start + steps, 0, 1))
 
 
-def redraw_choices(space: Space, rng: np.random.Generator, start: Array, count: int) -> Array:
+def _switches(space: Space, rng: np.random.Generator, start: Array) -> Array:
     """Steps that set one discrete coordinate each: a choice to any option, a count to the next."""
+    count = SWITCHES
     coordinates = rng.choice(space.discrete, count)
-    levels = np.array(space.levels)[coordinates]
-    anywhere = (rng.integers(levels) + 0.5) / levels - start[coordinates]
+    levels = np.array(space.levels, dtype=float)[coordinates]
+    anywhere = (np.floor(levels * rng.random(count)) + 0.5) / levels - start[coordinates]
     beside = rng.choice([-1, 1], count) / levels
     steps = np.zeros((count, len(start)))
     unordered = np.array(space.unordered)[coordinates]
     steps[np.arange(count), coordinates] = np.where(unordered, anywhere, beside)
+    return steps
+
+
+def leaps(rng: np.random.Generator, start: Array, count: int) -> Array:
+    """Steps that set one coordinate each to any value, a bound one time in five."""
+    coordinates = rng.integers(len(start), size=count)
+    steps = np.zeros((count, len(start)))
+    steps[np.arange(count), coordinates] = rng.uniform(-0.125, 1.125, count) - start[coordinates]
     return steps
 
 
@@ -77,7 +88,6 @@ def jump(space: Space, rng: np.random.Generator, start: Array) -> Array:
     return space.snap(np.clip(point, 0, 1))
 
 
-def cross(space: Space, rng: np.random.Generator, start: Array, mates: Array) -> Array:
-    """Take some coordinates from another good point."""
-    mask = _some_coordinates(rng, 1, len(start))[0]
-    return np.where(mask > 0, _pick(rng, mates, 1)[0], start)
+def cross(rng: np.random.Generator, start: Array, mate: Array) -> Array:
+    """Take some coordinates from the mate."""
+    return np.where(_some_coordinates(rng, 1, len(start))[0] > 0, mate, start)

@@ -131,6 +131,19 @@ class Process:
         """The warped prediction, as (output, point)."""
         return self._mean + product(self._kernel(points)[0], self._coefficients)[:, :, 0]
 
+    def derivatives(self, point: Array) -> tuple[Array, Array, Array]:
+        """The prediction, not warped, with its first and second derivative by each input."""
+        kernel, distance, decay = self._kernel(point[None])
+        row = transposed(self._coefficients)
+        mean = self._mean + (kernel * row).sum(axis=2)
+        apart, weights = point - self._inputs, self._terms[:, 0]
+        bent = row * decay / 3
+        pulled = bent * (1 + distance)
+        linear, square = np.hsplit(product(self._trend, self._coefficients)[:, :, 0], 2)
+        first = linear + 2 * square * point - weights * product(pulled, apart)[:, 0]
+        second = 2 * square + weights * (weights * product(bent, apart**2)[:, 0] - pulled.sum(2))
+        return self.warp.undo_derivatives(mean, first, second)
+
     def predict(self, points: Array) -> tuple[Array, Array]:
         """The warped prediction and its standard deviation, each as (output, point)."""
         kernel = self._kernel(points)[0]

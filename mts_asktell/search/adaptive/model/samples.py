@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from mts_asktell.search.adaptive.model.credit import Credit
 from mts_asktell.search.adaptive.model.encoding import Encoding
+from mts_asktell.search.adaptive.model.linear import squared_norms
 from mts_asktell.search.adaptive.model.opening import Opening
 from mts_asktell.search.adaptive.model.process import Weights
 from mts_asktell.search.contract import Array, Result, Space
@@ -15,6 +16,10 @@ MOST_ROWS, FEWEST_ROWS = 4096, 256
 """The results kept. Finding a parent's neighbours reads them all."""
 MOST_NUMBERS = 1_000_000
 """With many variables, fewer results are kept."""
+FEWEST_SUCCESSES = 4
+"""No model is fitted to fewer results."""
+PENALTY_GAP = 1e3
+"""An objective's worst value is a penalty if it lies this many ranges above all the others."""
 HEADROOM = 2.0**-16
 """Values are stored times this, exactly, so that the largest floats can still be subtracted."""
 
@@ -28,14 +33,19 @@ class Samples:
         self.opening = Opening(space)
         self.credit = Credit()
         # Two more outputs: the constraints that are modelled as one, and failure.
-        self.weights = Weights(space.objectives + space.constraints + 2, self.encoding.width)
+        outputs = space.objectives + space.constraints + 2
+        self.local_weights = Weights(outputs, self.encoding.width)
+        self.wide_weights = Weights(outputs, self.encoding.width)
+        self.spares: list[Array] = []
+        """Candidates left over from the last fit."""
         self.observed = 0
         self.successes = 0
         rows = max(FEWEST_ROWS, min(MOST_ROWS, MOST_NUMBERS // max(1, space.dimension)))
         self._points = np.empty((rows, space.dimension))
         self._values = np.empty((space.objectives + space.constraints, rows))
         self._failed = np.empty(rows, dtype=bool)
-        self._count = 0
+        self._novelty = np.empty(rows)
+        self._count = self._measured = 0
         self.front: NDArray[np.intp] = np.empty(0, dtype=np.intp)
         """The rows that are feasible and that no other dominates."""
         self.front_objectives: Array = np.empty((space.objectives, 0))
@@ -52,6 +62,32 @@ class Samples:
     @property
     def failed(self) -> NDArray[np.bool_]:
         return self._failed[: self._count]
+
+    def unusable(self) -> NDArray[np.bool_]:
+        """The failures, and results that report one by a huge objective such as 1e30."""
+        unusable = self.failed.copy()
+        for values in self.values[: self.space.objectives]:
+            worst = values.max(where=~self.failed, initial=-np.inf)
+            others = values[values < worst]
+            if len(others) < FEWEST_SUCCESSES:
+                continue
+            lowest, highest = others.min(), others.max()
+            if 0 < highest - lowest < (worst - highest) / PENALTY_GAP:
+                flagged = values == worst
+                if not flagged[self.front].any() and (~(unusable | flagged)).sum() > 1:
+                    unusable |= flagged
+        return unusable
+
+    def holds(self, point: Array) -> bool:
+        return bool((self.points[self.points[:, 0] == point[0]] == point).all(axis=1).any())
+
+    def novelty(self) -> Array:
+        """Each row's squared distance from the nearest earlier one."""
+        for row in range(self._measured, self._count):
+            earlier = squared_norms(self._points[:row] - self._points[row])
+            self._novelty[row] = earlier.min(initial=self.space.dimension / 6)
+        self._measured = self._count
+        return self._novelty[: self._count]
 
     def observe(self, result: Result) -> None:
         if self._count == len(self._points):
@@ -102,6 +138,8 @@ class Samples:
         self._count = len(kept)
         self._points[: len(kept)] = self._points[kept]
         self._values[:, : len(kept)] = self._values[:, kept]
+        self._novelty[: len(kept)] = self._novelty[kept]
+        self._measured = int(np.searchsorted(kept, self._measured))
         self._failed[: len(kept)] = self._failed[kept]
         self.front = np.searchsorted(kept, self.front)
         self.front_objectives = self._values[: self.space.objectives].take(self.front, axis=1)

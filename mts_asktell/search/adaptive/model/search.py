@@ -1,81 +1,92 @@
-"""The model-guided search: an opening design, then moves from the front that a model picks."""
+"""The model-guided search: an opening design, then moves from the front, most picked by a model."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from typing import TypeAlias
 
 import numpy as np
 
 from mts_asktell.search.adaptive.model import moves
-from mts_asktell.search.adaptive.model.frontier import Frontier, gains
-from mts_asktell.search.adaptive.model.guided import guided_move
-from mts_asktell.search.adaptive.model.samples import HEADROOM, Samples
-from mts_asktell.search.contract import Array, Result, Search
+from mts_asktell.search.adaptive.model.credit import Kind
+from mts_asktell.search.adaptive.model.frontier import Frontier
+from mts_asktell.search.adaptive.model.guided import Guide, Plan
+from mts_asktell.search.adaptive.model.samples import FEWEST_SUCCESSES, Samples
+from mts_asktell.search.adaptive.model.share import candidates_per_fit
+from mts_asktell.search.contract import Array, Search
 
-GUIDED, JUMP, CROSS = range(3)
-FEWEST_SUCCESSES = 4
-"""No model is fitted to fewer results."""
+Pending: TypeAlias = Callable[[], Sequence[Array]]
+
 LATEST_PENDING = 128
 """Only so many of the trials out are looked at, so that thousands cost no more."""
 REPAIRS = 2
 """Moves from a point that would extend the front if it were feasible."""
+WIDE_TO_AN_END = 0.4
+"""How often a wide model is asked for one objective's best, where other basins matter most."""
 
 
-def model_search(
-    samples: Samples, pending: Callable[[], Sequence[Array]], rng: np.random.Generator
-) -> Search:
+def model_search(samples: Samples, pending: Pending, rng: np.random.Generator) -> Search:
     """Any number of these may run at once: all that they learn is kept in `samples`."""
-    promising, repairs = None, 0
     while True:
         if _is_opening(samples, pending):
             yield samples.opening.draw(rng)
             continue
-        kind = GUIDED if promising is not None else samples.credit.choose(rng)
-        with np.errstate(over="ignore", under="ignore"):
-            frontier = Frontier(samples)
-            parent = samples.points[frontier.parent(rng)] if promising is None else promising
-            candidate = _move(kind, samples, frontier, parent, pending, rng)
-        result = yield candidate
-        gain = _gain(frontier, result)
-        samples.credit.record(kind, gain if result.violation <= 0 else 0.0)
-        if gain > 0 and result.violation > 0 and kind == GUIDED and repairs < REPAIRS:
-            promising, repairs = result.point, repairs + 1
-        else:
-            promising, repairs = None, 0
+        kind = samples.credit.choose(rng) if samples.successes >= FEWEST_SUCCESSES else Kind.JUMP
+        start = None
+        for _ in range(1 + REPAIRS):
+            # Ratios of extreme values may overflow, and are then clipped.
+            with np.errstate(over="ignore", under="ignore"):
+                frontier = Frontier(samples)
+                candidate = _move(kind, start, samples, frontier, pending, rng)
+            result = yield candidate
+            gain = frontier.gain(result)
+            samples.credit.record(kind, gain if result.violation <= 0 else 0.0)
+            if result.violation <= 0 or gain <= 0 or kind in (Kind.JUMP, Kind.CROSS):
+                break
+            kind, start = Kind.LOCAL, result.point
 
 
-def _is_opening(samples: Samples, pending: Callable[[], Sequence[Array]]) -> bool:
-    if samples.successes < FEWEST_SUCCESSES or samples.failed.all():
+def _is_opening(samples: Samples, pending: Pending) -> bool:
+    if samples.failed.all():
         return True
     missing = samples.opening.size - samples.observed
     return missing > 0 and missing > len(pending())
 
 
 def _move(
-    kind: int,
+    kind: Kind,
+    start: Array | None,
     samples: Samples,
     frontier: Frontier,
-    parent: Array,
-    pending: Callable[[], Sequence[Array]],
+    pending: Pending,
     rng: np.random.Generator,
 ) -> Array:
-    space = samples.space
-    if kind == GUIDED:
-        out = np.array(pending()[-LATEST_PENDING:]).reshape(-1, space.dimension)
-        candidate = guided_move(samples, frontier, parent, out, rng)
-    elif kind == CROSS:
-        candidate = moves.cross(space, rng, parent, samples.points[[frontier.parent(rng)]])
-    if kind == JUMP or (samples.points == candidate).all(axis=1).any():
-        candidate = moves.jump(space, rng, parent)
-    if (samples.points == candidate).all(axis=1).any():
-        return samples.opening.draw(rng)
+    plan = _plan(kind, frontier, rng) if start is None else Plan(start)
+    if kind is Kind.JUMP:
+        candidate = moves.jump(samples.space, rng, plan.parent)
+    elif kind is Kind.CROSS:
+        candidate = moves.cross(rng, plan.parent, frontier.parent(rng))
+    elif kind is Kind.LOCAL and start is None and samples.spares:
+        candidate = samples.spares.pop(0)
+    else:
+        guide = Guide(samples, frontier, plan, rng)
+        if out := pending()[-LATEST_PENDING:]:
+            guide.avoid(np.array(out))
+        routine = kind is Kind.LOCAL and start is None
+        candidate, *spares = guide.candidates(
+            candidates_per_fit(samples.observed) if routine else 1
+        )
+        samples.spares += spares
+    if samples.holds(candidate):
+        candidate = moves.jump(samples.space, rng, plan.parent)
+        if samples.holds(candidate):
+            return samples.opening.draw(rng)
     return candidate
 
 
-def _gain(frontier: Frontier, result: Result) -> float:
-    """What the result adds to the front from which it set out, whether it is feasible or not."""
-    if result.failed or not len(frontier.rows):
-        return 0.0
-    with np.errstate(over="ignore", under="ignore"):
-        objectives = frontier.scale(HEADROOM * np.array(result.objectives)[:, None])
-        return float(np.clip(gains(frontier.front, objectives)[0], 0, 1))
+def _plan(kind: Kind, frontier: Frontier, rng: np.random.Generator) -> Plan:
+    wide = kind is Kind.WIDE
+    if len(frontier.rows) and (kind is Kind.END or (wide and rng.random() < WIDE_TO_AN_END)):
+        parent, aim = frontier.end(rng)
+        return Plan(parent, wide, aim)
+    return Plan(frontier.parent(rng), wide)

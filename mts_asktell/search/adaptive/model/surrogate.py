@@ -1,59 +1,75 @@
-"""Models of the neighbourhood of one point, and the merit that they see in a candidate."""
+"""Models of the results around one point, and what they forecast for a candidate."""
 
 from __future__ import annotations
+
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from mts_asktell.search.adaptive.model.frontier import FARTHEST, Frontier, gains
-from mts_asktell.search.adaptive.model.linear import squared_distances, squared_norms
+from mts_asktell.search.adaptive.model.frontier import FARTHEST, Frontier
+from mts_asktell.search.adaptive.model.linear import SMALLEST, nearest, squared_norms
 from mts_asktell.search.adaptive.model.process import Process
 from mts_asktell.search.adaptive.model.samples import Samples
 from mts_asktell.search.contract import Array
 
-FEWEST_NEIGHBOURS, MOST_NEIGHBOURS, NEIGHBOURS_PER_VARIABLE = 40, 96, 5
+FEWEST_NEIGHBOURS, NEIGHBOURS_PER_VARIABLE, MOST_NEIGHBOURS = 24, 4, 88
 """Enough to see curvature; the cost of a fit grows with the cube of the count."""
+NOVELTY_POWER = 1.5
+"""A wide model prefers results that broke new ground to those that are near, by this power."""
 MOST_CONSTRAINTS = 8
 """Beyond this many that matter nearby, the least violated are modelled as their maximum."""
-MOST_PENDING = 32
-"""The nearest trials out that a candidate keeps away from."""
 EARLY, EARLY_STEPS = 60, 3
 """Until this many results, fits are cheap and the weights far off, so each takes more steps."""
-SOFTNESS = 0.2
-"""The share of a prediction's doubt that blurs the line between a gain and none."""
-SMALLEST = 1e-12
-"""Lengths in the unit cube and in scaled objectives count as at least this."""
+SETTLED = 200
+"""From this many results, the weights need a step only at every other fit."""
+FAILURE_WEIGHT = 3
+"""A failure teaches less than an infeasible result, so the chance of one weighs more."""
+LOGISTIC = 1.7
+"""The slope at which a logistic curve matches the normal distribution; its tails are longer."""
+
+
+class Forecast(NamedTuple):
+    """Each field has a column for each candidate."""
+
+    hoped: Array
+    """The scaled objectives, with the model's optimism."""
+    doubt: Array
+    """Their standard deviations."""
+    log_chance: Array
+    """The logarithm of the chance that the candidate is feasible and does not fail."""
 
 
 class Surrogate:
-    def __init__(
-        self, samples: Samples, frontier: Frontier, centre: Array, pending: Array, optimism: float
-    ) -> None:
-        self._samples, self._optimism = samples, optimism
+    """A local model takes the nearest results; a wide one takes them from every distance."""
+
+    def __init__(self, samples: Samples, frontier: Frontier, centre: Array, wide: bool) -> None:
+        self._samples = samples
         self._objectives = samples.space.objectives
+        self._weights = samples.wide_weights if wide else samples.local_weights
         self._origin = samples.encoding(centre)
-        distances = squared_norms(samples.encoding(samples.points) - self._origin)
-        count = FEWEST_NEIGHBOURS + NEIGHBOURS_PER_VARIABLE * samples.space.dimension
-        count = min(count, MOST_NEIGHBOURS)
-        self.rows = _nearest(np.where(samples.failed, np.inf, distances), count)
+        remoteness = distances = squared_norms(samples.encoding(samples.points) - self._origin)
+        count = FEWEST_NEIGHBOURS + NEIGHBOURS_PER_VARIABLE * len(centre)
+        if wide:
+            remoteness = distances / (samples.novelty() + SMALLEST**2) ** NOVELTY_POWER
+        count = MOST_NEIGHBOURS if wide else min(count, MOST_NEIGHBOURS)
+        unusable = samples.unusable()
+        self.rows = nearest(np.where(unusable, np.inf, remoteness), count)
         self.radius = max(float(np.sqrt(distances[self.rows].mean())), SMALLEST)
         self._process = self._fit_outputs(frontier)
         self._limits = self._process.warp.zero()[self._objectives :]
-        self._failure = self._fit_failure(_nearest(distances, count))
-        self._front = frontier.front
-        self._pending = self._inputs(pending)
-        if len(pending):
-            self._pending = self._pending[_nearest(squared_norms(self._pending), MOST_PENDING)]
-            self._believe_pending()
+        self._failure = self._fit_failure(nearest(remoteness, count), unusable)
 
-    def _inputs(self, points: Array) -> Array:
+    def inputs(self, points: Array) -> Array:
+        """Points as the models see them: from the centre, in radii."""
         return (self._samples.encoding(points) - self._origin) / self.radius
 
     def _fit(self, rows: NDArray[np.intp], values: Array, outputs: NDArray[np.intp]) -> Process:
-        inputs = self._inputs(self._samples.points[rows])
-        for _ in range(EARLY_STEPS if self._samples.observed < EARLY else 1):
-            process = Process(inputs, values, self._samples.weights, outputs)
-            process.learn()
+        inputs, observed = self.inputs(self._samples.points[rows]), self._samples.observed
+        for _ in range(EARLY_STEPS if observed < EARLY else 1):
+            process = Process(inputs, values, self._weights, outputs)
+            if observed < SETTLED or observed % 2:
+                process.learn()
         return process
 
     def _fit_outputs(self, frontier: Frontier) -> Process:
@@ -63,56 +79,42 @@ class Surrogate:
         scaled = np.vstack([frontier.scale(values[: self._objectives]), constraints])
         return self._fit(self.rows, scaled, outputs)
 
-    def _fit_failure(self, rows: NDArray[np.intp]) -> Process | None:
-        failed = self._samples.failed[rows]
+    def _fit_failure(self, rows: NDArray[np.intp], unusable: NDArray[np.bool_]) -> Process | None:
+        """A model of its own, so that no made-up value bends those of the outputs."""
+        failed = unusable[rows]
         if not failed.any():
             return None
-        last = len(self._samples.weights.levels) - 1
+        last = len(self._weights.levels) - 1
         return self._fit(rows, np.where(failed, 1.0, -1.0)[None], np.array([last]))
 
-    def _believe_pending(self) -> None:
-        """Count the trials out nearby as if they had come back as predicted."""
-        near = self._pending[squared_norms(self._pending) < 4]
-        if len(near) and self._front.size:
-            values = self._process.warp.undo(self._process.mean(near))
-            feasible = (values[self._objectives :] <= 0).all(axis=0)
-            self._front = np.hstack([self._front, values[: self._objectives, feasible]])
+    def derivatives(self, point: Array) -> tuple[Array, Array, Array]:
+        """The scaled objectives and modelled constraints, derived by the ordered coordinates."""
+        values, first, second = self._process.derivatives(self.inputs(point))
+        count = len(self._samples.encoding.ordered)
+        return values[:, 0], first[:, :count] / self.radius, second[:, :count] / self.radius**2
 
-    def values(self, points: Array) -> Array:
-        """The scaled objectives and then the modelled constraints, as (output, point)."""
-        return self._process.warp.undo(self._process.mean(self._inputs(points)))
+    def constraints(self, points: Array) -> Array:
+        """The modelled constraints, as (point, constraint)."""
+        values = self._process.warp.undo(self._process.mean(self.inputs(points)))
+        return values[self._objectives :].T
 
     def caution(self, point: Array) -> Array:
         """How far each modelled constraint may be above its prediction at this point."""
-        mean, doubt = self._process.predict(self._inputs(point[None]))
+        mean, doubt = self._process.predict(self.inputs(point[None]))
         values = self._process.warp.undo(np.hstack([mean, mean + doubt]))[self._objectives :]
         return values[:, 1] - values[:, 0]
 
-    def merit(self, points: Array) -> Array:
-        """The logarithm of the gain to hope for, times the chance that the point is usable."""
-        inputs = self._inputs(points)
+    def forecast(self, inputs: Array, optimism: float) -> Forecast:
+        """Hope for objectives `optimism` standard deviations below their predictions."""
+        count, undo = self._objectives, self._process.warp.undo
         mean, doubt = self._process.predict(inputs)
-        count = self._objectives
-        merit = _log_chance((self._limits - mean[count:]) / (doubt[count:] + SMALLEST)).sum(axis=0)
-        if self._front.size:
-            hoped = self._process.warp.undo(mean - self._optimism * doubt)[:count]
-            feared = self._process.warp.undo(mean + (1 - self._optimism) * doubt)[:count]
-            blur = SOFTNESS * (feared - hoped).mean(axis=0) + SMALLEST
-            merit += np.log(blur) + _log_softplus(gains(self._front, hoped) / blur)
+        hoped = undo(mean - optimism * doubt)[:count]
+        spread = undo(mean + (1 - optimism) * doubt)[:count] - hoped
+        log_chance = _log_chance_below(self._limits, mean[count:], doubt[count:])
         if self._failure is not None:
-            mean, doubt = self._failure.predict(inputs)
-            merit += _log_chance((self._failure.warp.zero() - mean) / (doubt + SMALLEST))[0]
-        if len(self._pending):
-            apart = squared_distances(inputs, self._pending).min(axis=1)
-            merit += np.log(np.clip(4 * apart / (squared_norms(inputs) + SMALLEST), SMALLEST, 1))
-        return np.asarray(merit)
-
-
-def _nearest(distances: Array, count: int) -> NDArray[np.intp]:
-    """The finite ones only, nearest first. Ties go by position, whatever the processor."""
-    limit = np.partition(distances, count)[count] if len(distances) > count else np.inf
-    within = np.flatnonzero((distances <= limit) & (distances < np.inf))
-    return within[np.argsort(distances[within], kind="stable")[:count]]
+            limit = self._failure.warp.zero()
+            log_chance += FAILURE_WEIGHT * _log_chance_below(limit, *self._failure.predict(inputs))
+        return Forecast(hoped, spread, log_chance)
 
 
 def _threats(constraints: Array) -> tuple[Array, NDArray[np.intp]]:
@@ -132,12 +134,6 @@ def _threats(constraints: Array) -> tuple[Array, NDArray[np.intp]]:
     return together, np.append(slots[own], len(constraints))
 
 
-def _log_chance(deviations: Array) -> Array:
-    """The logarithm of the normal distribution function, nearly, but with longer tails."""
-    chance: Array = -np.logaddexp(0, -1.7 * np.clip(deviations, -FARTHEST, FARTHEST))
-    return chance
-
-
-def _log_softplus(values: Array) -> Array:
-    floor = -30.0  # Below it, softplus equals the exponential.
-    return np.log(np.logaddexp(0, np.maximum(values, floor))) + np.minimum(values - floor, 0)
+def _log_chance_below(limits: Array, mean: Array, doubt: Array) -> Array:
+    total: Array = -np.logaddexp(0, LOGISTIC * (mean - limits) / (doubt + SMALLEST)).sum(axis=0)
+    return total

@@ -51,6 +51,12 @@ class Warp:
         stretched = np.maximum(-self._low / self._span * self._bend, STEEPEST - 1)
         return np.log1p(stretched) / self._bend
 
+    def undo_derivatives(
+        self, warped: Array, first: Array, second: Array
+    ) -> tuple[Array, Array, Array]:
+        slope = self._span * np.exp(np.minimum(warped * self._bend, LARGEST_EXPONENT))
+        return self.undo(warped), slope * first, slope * (second + self._bend * first**2)
+
     def undo(self, warped: Array) -> Array:
         unit = np.expm1(np.minimum(warped * self._bend, LARGEST_EXPONENT)) / self._bend
         # Nothing supports a prediction more than a few ranges beyond the values.

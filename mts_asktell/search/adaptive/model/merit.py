@@ -1,0 +1,66 @@
+"""What a candidate is worth, given its forecast, the front and the trials that are out."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from mts_asktell.search.adaptive.model.gains import Gains
+from mts_asktell.search.adaptive.model.linear import SMALLEST, squared_distances, squared_norms
+from mts_asktell.search.adaptive.model.surrogate import Forecast
+from mts_asktell.search.contract import Array
+
+SOFTNESS = 0.2
+"""The share of a prediction's doubt that blurs the line between a gain and none."""
+ELBOW_ROOM = 0.5
+"""A candidate loses merit if a trial out is nearer than this share of the way to its parent."""
+SPENT = 1e-5
+"""An aim is reached once it promises less than this share of the front's extent."""
+TAIL = -30.0
+"""Below this, softplus equals the exponential."""
+
+
+class Merit:
+    """Judges by the gain to the front or, given an aim, by that weighted sum of objectives."""
+
+    def __init__(self, front: Array, aim: Array | None) -> None:
+        self._front, self._aim = front, aim
+        self._gains: Gains | None = None
+        self._claimed: Array | None = None
+
+    def claim(self, inputs: Array, forecast: Forecast) -> None:
+        """Count these candidates as if they had come back as forecast."""
+        self._claimed = inputs if self._claimed is None else np.vstack([self._claimed, inputs])
+        if self._front.size:
+            likely = forecast.log_chance > np.log(0.5)
+            self._front = np.hstack([self._front, forecast.hoped[:, likely]])
+            self._gains = None
+
+    def drop_spent_aim(self, inputs: Array, forecast: Forecast) -> None:
+        """If no candidate serves the aim, judge by any gain rather than repeat its best point."""
+        if self._aim is not None and self(inputs, forecast).max() < np.log(SPENT):
+            self._aim = None
+
+    def __call__(self, inputs: Array, forecast: Forecast) -> Array:
+        """The logarithm of the gain to hope for, times the chance that the point is usable."""
+        merit = forecast.log_chance
+        if self._front.size:
+            merit = merit + self._log_gain(forecast)
+        if self._claimed is not None:
+            apart = squared_distances(inputs, self._claimed).min(axis=1)
+            wanted = ELBOW_ROOM**2 * squared_norms(inputs) + SMALLEST
+            merit = merit + np.log(np.clip(apart / wanted, SMALLEST, 1))
+        return merit
+
+    def _log_gain(self, forecast: Forecast) -> Array:
+        if self._aim is None:
+            self._gains = self._gains or Gains(self._front)
+            gain, doubt = self._gains(forecast.hoped), forecast.doubt.mean(axis=0)
+        else:
+            aim = self._aim[:, None]
+            gain = (aim * self._front).sum(axis=0).min() - (aim * forecast.hoped).sum(axis=0)
+            doubt = (aim * forecast.doubt).sum(axis=0)
+        blur = SOFTNESS * np.abs(doubt) + SMALLEST
+        ratio = gain / blur
+        softplus = np.logaddexp(0, np.maximum(ratio, TAIL))
+        log_gain: Array = np.log(blur * softplus) + np.minimum(ratio - TAIL, 0)
+        return log_gain
