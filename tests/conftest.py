@@ -11,5 +11,5 @@ def short_model_phase(monkeypatch):
     """Hand over to the graded searches early, so that a short run reaches them."""
     monkeypatch.setattr(
         "mts_asktell.search.adaptive.strategy.model_share",
-        lambda evaluations, space: min(1.0, max(0.0, (20 - evaluations) / 10)),
+        lambda evaluations: min(1.0, max(0.0, (20 - evaluations) / 10)),
     )

@@ -56,7 +56,7 @@ class AdaptiveStrategy:
             if lane and self._samples.successes:  # the other searches need a success to start from
                 self._evaluations += 1
                 least = KEPT_MODEL_SHARE if self._setting.keep_model else 0.0
-                self._model_share = max(least, model_share(self._evaluations, self._setting.space))
+                self._model_share = max(least, model_share(self._evaluations))
 
     def resume(self, lane: Lane) -> None:
         (lane.owner.ready if lane.owner else self._model_lanes).append(lane)

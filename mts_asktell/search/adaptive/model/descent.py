@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from mts_asktell.search.adaptive.model.linear import SMALLEST, product, squared_norms, transposed
-from mts_asktell.search.adaptive.model.moves import log_uniform
-from mts_asktell.search.adaptive.model.surrogate import Surrogate
-from mts_asktell.search.contract import Array, Space
+from ...contract import Array, Space
+from .linear import SMALLEST, product, squared_norms, transposed
+from .moves import log_uniform
+from .surrogate import Surrogate
 
 PROJECTIONS = 4
 """Rounds of pulling a step back inside the linearised limits."""
@@ -68,7 +68,8 @@ class Descent:
         distances = -self._values[self._objectives :] / norms
         facing = product(normals, transposed(normals)) < OPPOSITE
         across = np.where(facing, distances, np.inf).min(axis=1) + distances
-        return np.maximum(across, 0) * norms
+        widths: Array = np.maximum(across, 0) * norms
+        return widths
 
     def _project(self, steps: Array, ease: Array, room: Array, rounds: int) -> Array:
         """Move each step onto the limit that it oversteps most, again and again, in the box."""

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from mts_asktell.search.contract import Array, Space
+from ...contract import Array, Space
 
 BASE = 16
 """A choice with more options than this gets indicators for each digit, to keep them few."""

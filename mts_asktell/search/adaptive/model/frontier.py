@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from mts_asktell.search.adaptive.model.gains import Gains
-from mts_asktell.search.adaptive.model.samples import HEADROOM, Samples
-from mts_asktell.search.contract import Array, Result
+from ...contract import Array, Result
+from .gains import Gains
+from .samples import HEADROOM, Samples
 
 FARTHEST = 1e30
 """Scaled objectives are cut off here, so that their squares stay finite."""
@@ -48,7 +48,8 @@ class Frontier:
         return np.where(usual > 0, usual, np.inf)
 
     def scale(self, objectives: Array) -> Array:
-        return np.clip((objectives - self._ideal) / self._extent, -FARTHEST, FARTHEST)
+        scaled: Array = np.clip((objectives - self._ideal) / self._extent, -FARTHEST, FARTHEST)
+        return scaled
 
     def gain(self, result: Result) -> float:
         """What the result adds to this front, or would add if it were feasible; from 0 to 1."""

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from mts_asktell.search.contract import Array
+from ...contract import Array
 
 REFERENCE = 1.3
 """Hypervolume is counted up to here, somewhat past the front's worst values, which are near 1."""
@@ -40,7 +40,8 @@ class Gains:
         sides = np.array([np.maximum(after - 1, 0), np.minimum(after, len(self._first) - 1)])
         margin = np.maximum(self._first[sides] - first, self._second[sides] - second).min(axis=0)
         side = np.sqrt(self._area(*np.minimum(objectives, REFERENCE)))
-        return np.where(margin > 0, np.maximum(side, 0.3 * margin), margin)
+        gains: Array = np.where(margin > 0, np.maximum(side, 0.3 * margin), margin)
+        return gains
 
     def _area(self, first: Array, second: Array) -> Array:
         start = np.searchsorted(self._first, first)
@@ -48,4 +49,5 @@ class Gains:
         corner = (self._rights[start] - first) * (self._tops[start] - second)
         steps = self._areas[stop] - self._areas[start]
         steps -= (self._rights[stop] - self._rights[start]) * second
-        return np.maximum(corner + steps, 0)
+        area: Array = np.maximum(corner + steps, 0)
+        return area

@@ -6,14 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mts_asktell.search.adaptive.model import moves
-from mts_asktell.search.adaptive.model.descent import Descent
-from mts_asktell.search.adaptive.model.frontier import Frontier
-from mts_asktell.search.adaptive.model.linear import SMALLEST, nearest, squared_norms
-from mts_asktell.search.adaptive.model.merit import Merit
-from mts_asktell.search.adaptive.model.samples import Samples
-from mts_asktell.search.adaptive.model.surrogate import Forecast, Surrogate
-from mts_asktell.search.contract import Array
+from ...contract import Array
+from . import moves
+from .descent import Descent
+from .frontier import Frontier
+from .linear import SMALLEST, nearest, squared_norms
+from .merit import Merit
+from .samples import Samples
+from .surrogate import Forecast, Surrogate
 
 SCATTER, LEAPS = 16, 48
 """In the first round: the random moves of each kind, and a wide model's leaps."""

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from mts_asktell.search.adaptive.model.gains import Gains
-from mts_asktell.search.adaptive.model.linear import SMALLEST, squared_distances, squared_norms
-from mts_asktell.search.adaptive.model.surrogate import Forecast
-from mts_asktell.search.contract import Array
+from ...contract import Array
+from .gains import Gains
+from .linear import SMALLEST, squared_distances, squared_norms
+from .surrogate import Forecast
 
 SOFTNESS = 0.2
 """The share of a prediction's doubt that blurs the line between a gain and none."""

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from mts_asktell.search.contract import Array, Space
+from ...contract import Array, Space
 
 SWITCHES = 16
 """Steps of a whole level added to each block, which short random steps would seldom make."""
@@ -24,7 +24,8 @@ def _some_coordinates(rng: np.random.Generator, count: int, dimension: int) -> A
     """Rows of 0 and 1, with anything from a single 1 to all."""
     draws = rng.random((count, dimension))
     share = log_uniform(rng, 0.5 / dimension, 2, count)
-    return (draws <= np.maximum(share, draws.min(axis=1, keepdims=True))).astype(float)
+    masks: Array = (draws <= np.maximum(share, draws.min(axis=1, keepdims=True))).astype(float)
+    return masks
 
 
 def scatter(

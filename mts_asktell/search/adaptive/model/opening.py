@@ -4,17 +4,16 @@ from __future__ import annotations
 
 import numpy as np
 
-from mts_asktell.search.contract import Array, Space
+from ...contract import Array, Space
 
 FEWEST, MOST = 10, 50
 """The models need a few points to start; past the upper limit, guided points teach them more."""
-PER_VARIABLE = 1.0
 
 
 class Opening:
     def __init__(self, space: Space) -> None:
         self._dimension = space.dimension
-        self.size = int(min(MOST, FEWEST + PER_VARIABLE * space.dimension))
+        self.size = min(MOST, FEWEST + space.dimension)
         self._waiting: list[Array] = []
 
     def draw(self, rng: np.random.Generator) -> Array:

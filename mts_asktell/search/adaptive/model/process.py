@@ -9,9 +9,9 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
-from mts_asktell.search.adaptive.model.linear import product, squared_norms, transposed, whitener
-from mts_asktell.search.adaptive.model.warp import Warp
-from mts_asktell.search.contract import Array
+from ...contract import Array
+from .linear import product, squared_norms, transposed, whitener
+from .warp import Warp
 
 # Logarithms of the weights of the Matern distance, the linear terms, the squares and the noise.
 FIRST = np.array([0.0, -1.0, -1.0, -9.0])
@@ -129,7 +129,8 @@ class Process:
 
     def mean(self, points: Array) -> Array:
         """The warped prediction, as (output, point)."""
-        return self._mean + product(self._kernel(points)[0], self._coefficients)[:, :, 0]
+        mean: Array = self._mean + product(self._kernel(points)[0], self._coefficients)[:, :, 0]
+        return mean
 
     def derivatives(self, point: Array) -> tuple[Array, Array, Array]:
         """The prediction, not warped, with its first and second derivative by each input."""

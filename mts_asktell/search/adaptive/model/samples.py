@@ -5,12 +5,12 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
-from mts_asktell.search.adaptive.model.credit import Credit
-from mts_asktell.search.adaptive.model.encoding import Encoding
-from mts_asktell.search.adaptive.model.linear import squared_norms
-from mts_asktell.search.adaptive.model.opening import Opening
-from mts_asktell.search.adaptive.model.process import Weights
-from mts_asktell.search.contract import Array, Result, Space
+from ...contract import Array, Result, Space
+from .credit import Credit
+from .encoding import Encoding
+from .linear import squared_norms
+from .opening import Opening
+from .process import Weights
 
 MOST_ROWS, FEWEST_ROWS = 4096, 256
 """The results kept. Finding a parent's neighbours reads them all."""

@@ -7,13 +7,13 @@ from typing import TypeAlias
 
 import numpy as np
 
-from mts_asktell.search.adaptive.model import moves
-from mts_asktell.search.adaptive.model.credit import Kind
-from mts_asktell.search.adaptive.model.frontier import Frontier
-from mts_asktell.search.adaptive.model.guided import Guide, Plan
-from mts_asktell.search.adaptive.model.samples import FEWEST_SUCCESSES, Samples
-from mts_asktell.search.adaptive.model.share import candidates_per_fit
-from mts_asktell.search.contract import Array, Search
+from ...contract import Array, Search
+from . import moves
+from .credit import Kind
+from .frontier import Frontier
+from .guided import Guide, Plan
+from .samples import FEWEST_SUCCESSES, Samples
+from .share import candidates_per_fit
 
 Pending: TypeAlias = Callable[[], Sequence[Array]]
 

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from mts_asktell.search.contract import Space
-
 ALONE_UNTIL = 900
 """Up to this many evaluations, a few milliseconds of thought beat any cheap move."""
 TAPER = 4
@@ -14,7 +12,7 @@ ONE_MORE_EVERY, MOST_PER_FIT = 300, 5
 """One fit gives a further candidate for each so many evaluations, up to the limit."""
 
 
-def model_share(evaluations: int, space: Space) -> float:
+def model_share(evaluations: int) -> float:
     """The share of candidates that the model proposes. Once 0, it stays 0."""
     if evaluations >= ENDS_AT:
         return 0.0

@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from mts_asktell.search.adaptive.model.frontier import FARTHEST, Frontier
-from mts_asktell.search.adaptive.model.linear import SMALLEST, nearest, squared_norms
-from mts_asktell.search.adaptive.model.process import Process
-from mts_asktell.search.adaptive.model.samples import Samples
-from mts_asktell.search.contract import Array
+from ...contract import Array
+from .frontier import FARTHEST, Frontier
+from .linear import SMALLEST, nearest, squared_norms
+from .process import Process
+from .samples import Samples
 
 FEWEST_NEIGHBOURS, NEIGHBOURS_PER_VARIABLE, MOST_NEIGHBOURS = 24, 4, 88
 """Enough to see curvature; the cost of a fit grows with the cube of the count."""

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import numpy as np
+from numpy.typing import NDArray
 
-from mts_asktell.search.contract import Array
+from ...contract import Array
 
 OUTLIER = 1e3
 """Values are cut off this many typical deviations from the median: 1e30 is a flag, not data."""
@@ -43,13 +44,14 @@ class Warp:
         logarithms = np.log1p(self._unit[:, :, None] * bends)
         return logarithms / bends, -logarithms.sum(axis=1)
 
-    def choose(self, options: np.typing.NDArray[np.intp]) -> None:
+    def choose(self, options: NDArray[np.intp]) -> None:
         self._bend = self._bends[np.arange(len(options)), options, None]
 
     def zero(self) -> Array:
         """Where each output's zero lands; far out, if the map does not reach it."""
         stretched = np.maximum(-self._low / self._span * self._bend, STEEPEST - 1)
-        return np.log1p(stretched) / self._bend
+        warped: Array = np.log1p(stretched) / self._bend
+        return warped
 
     def undo_derivatives(
         self, warped: Array, first: Array, second: Array
