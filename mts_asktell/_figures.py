@@ -32,7 +32,8 @@ from .search.contract import Array
 from .search.thinning import best_of_each, scaled_to_unit, spread
 
 MOST_POINTS = 1_000  # more only overlap, and make a page slow
-_MARGIN = 0.08  # of the front's span, around it
+_MOST_CANDIDATES = 50_000
+_MARGIN, _MARGIN_3D = 0.08, 0.02  # of the front's span, around it
 
 
 @dataclass(frozen=True)
@@ -50,7 +51,10 @@ class Selection:
             return cls(front, chosen)
         minimised = front.objectives * front.problem._signs
         kept = list(dict.fromkeys([chosen, *best_of_each(minimised)]))
-        rows = np.sort(spread(scaled_to_unit(minimised), kept, max(most, len(kept))))
+        # Spreading costs candidates * points, so a huge front offers only a sample.
+        pool = np.union1d(kept, np.arange(0, len(front), 1 + len(front) // _MOST_CANDIDATES))
+        first = np.searchsorted(pool, kept).tolist()
+        rows = np.sort(pool[spread(scaled_to_unit(minimised[pool]), first, max(most, len(kept)))])
         return cls(front._take(rows), int(np.searchsorted(rows, chosen)))
 
 
@@ -87,11 +91,11 @@ def scatter_figure(
     if others is not None and is_flat:
         traces += _background(others, others.objectives)
     if reference is not None:
-        marker = {"color": REFERENCE, "size": 3 if is_flat else 1.5}
-        traces.append(_markers("reference front", reference, marker, hoverinfo="skip"))
+        dots = {"color": REFERENCE, "size": 3 if is_flat else 1.5}
+        traces.append(_markers("reference front", reference, dots, hoverinfo="skip"))
     feasible = points.feasible.all()
     name, colour = ("front", FRONT) if feasible else ("least violating", VIOLATING)
-    marker = {"color": colour, "size": size, "opacity": 0.85}
+    marker: Spec = {"color": colour, "size": size, "opacity": 0.85}
     if feasible and not is_flat:  # shades give a sense of depth
         marker |= {"color": merit(points).round(3).tolist(), "colorscale": [[0, LIGHT], [1, DARK]]}
     if len(points) > 1:
@@ -100,13 +104,14 @@ def scatter_figure(
     chosen = points._take([selection.compromise])
     traces.append(_highlight(name, chosen, chosen.objectives))
 
-    if not is_flat:
-        return {"data": traces, "layout": _scene(chosen)}
-    axes = [axis(objective_title(column)) for column in columns]
     in_view = points.objectives if reference is None else np.vstack([points.objectives, reference])
-    for settings, values in zip(axes, in_view.T, strict=True):
-        settings |= _range(float(values.min()), float(values.max()))
-    return {"data": traces, "layout": layout(xaxis=axes[0], yaxis=axes[1])}
+    if not is_flat:
+        return {"data": traces, "layout": _scene(chosen, in_view)}
+    xaxis, yaxis = (
+        axis(objective_title(column), **_range(values, _MARGIN))
+        for column, values in zip(columns, in_view.T, strict=True)
+    )
+    return {"data": traces, "layout": layout(xaxis=xaxis, yaxis=yaxis)}
 
 
 def best_value_figure(
@@ -123,17 +128,15 @@ def best_value_figure(
         table, other_times = others
         traces += _background(table, np.column_stack([other_times, table.objectives]))
         steps = np.vstack([values, [max([*other_times, times[-1]]), values[-1, 1]]])
-        view = _range(float(column.numbers.min()), float(column.numbers.max()))
-    feasible = way.feasible.all()
-    name, colour = ("best so far", FRONT) if feasible else ("least violating", VIOLATING)
-    line = {"color": colour, "shape": "hv", "width": 2}
-    traces.append(_markers(name, steps, {}, mode="lines", line=line, hoverinfo="skip"))
-    latest = np.arange(len(way))[-MOST_POINTS:]
-    marker = {"color": colour, "size": 7}
-    traces.append(
-        _markers(name, values[latest], marker, showlegend=False, **hover(way._take(latest)))
-    )
-    traces.append(_highlight("best", way._take([-1]), values[-1:]))
+        view = _range(column.numbers, _MARGIN)
+    if way.feasible.all():
+        line = {"color": FRONT, "shape": "hv", "width": 2}
+        traces.append(_markers("best so far", steps, {}, mode="lines", line=line, hoverinfo="skip"))
+        latest = np.arange(len(way))[-MOST_POINTS:]
+        marker, labels = {"color": FRONT, "size": 7}, hover(way._take(latest))
+        traces.append(_markers("improvements", values[latest], marker, showlegend=False, **labels))
+    name = "best" if way.feasible.all() else "least violating"
+    traces.append(_highlight(name, way._take([-1]), values[-1:]))
     axes = {"xaxis": axis(time_title), "yaxis": axis(objective_title(column), **view)}
     return {"data": traces, "layout": layout(**axes)}
 
@@ -145,8 +148,8 @@ def _markers(name: str, values: Array, marker: Spec, **settings: Any) -> Spec:
 
 
 def _highlight(name: str, point: Table, values: Array) -> Spec:
-    marker = {"color": COMPROMISE, "symbol": "diamond", "line": {"color": "white", "width": 1.5}}
-    marker["size"] = 8 if values.shape[1] == 3 else 15
+    size, rim = 8 if values.shape[1] == 3 else 15, {"color": "white", "width": 1.5}
+    marker = {"color": COMPROMISE, "symbol": "diamond", "size": size, "line": rim}
     return _markers(name, values, marker, **hover(point))
 
 
@@ -163,13 +166,14 @@ def _background(others: Table, values: Array) -> list[Spec]:
     ]
 
 
-def _range(low: float, high: float) -> Spec:
-    margin = _MARGIN * (high - low)
+def _range(values: Array, share: float) -> Spec:
+    low, high = float(values.min()), float(values.max())
+    margin = share * (high - low)
     ends = [low - margin, high + margin]
     return {"range": ends} if margin and np.isfinite(ends).all() else {}
 
 
-def _scene(compromise: Table) -> Spec:
+def _scene(compromise: Table, in_view: Array) -> Spec:
     scene: Spec = {
         f"{letter}axis": {
             "title": {"text": f"{tagless(column.name)} ({column.goal})", "font": {"size": 12}},
@@ -180,8 +184,11 @@ def _scene(compromise: Table) -> Spec:
             "showbackground": True,
             "zeroline": False,
             "exponentformat": "e",
+            **_range(values, _MARGIN_3D),
         }
-        for letter, column in zip("xyz", objective_columns(compromise), strict=True)
+        for letter, column, values in zip(
+            "xyz", objective_columns(compromise), in_view.T, strict=True
+        )
     }
     # A front faces the corner where all is best; from most other sides it is seen edge on.
     x, y, z = compromise.problem._signs

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ._columns import Column, free_variable_columns, objective_columns
 from ._display import as_text, digits_for
@@ -52,7 +54,8 @@ def parallel_figure(points: Table, compromise: int, reference: Array | None = No
         "rangefont": {"size": 1, "color": "white"},  # the second line of a title goes there
         "unselected": {"line": {"color": "#e4e8ee", "opacity": 0.5}},
     }
-    margin = {"l": 64, "r": 120 if is_slanted else 56, "t": 104 if is_slanted else 52, "b": 16}
+    side, top = (96, 96) if is_slanted else (60, 52)
+    margin = {"l": side, "r": side, "t": top, "b": 16}
     return {"data": [trace], "layout": layout(margin=margin)}
 
 
@@ -92,7 +95,7 @@ def _scale(column: Column) -> Spec:
     return {"values": numbers.tolist(), "range": ends, "tickformat": f".{digits_for(levels)}~g"}
 
 
-def _ticked(values: Array, ticks: Array, labels: list[str]) -> Spec:
+def _ticked(values: NDArray[Any], ticks: NDArray[Any], labels: list[str]) -> Spec:
     stride = -(-len(ticks) // _MOST_TICKS)
     return {
         "values": values.tolist(),

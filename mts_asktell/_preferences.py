@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,13 +18,11 @@ from .search.thinning import scaled_to_unit
 PerObjective: TypeAlias = Mapping[str, float] | ArrayLike
 
 
-def per_objective(
-    problem: Problem, what: str, given: PerObjective, default: float | None = None
-) -> Array:
+def per_objective(problem: Problem, what: str, given: Any, default: float | None = None) -> Array:
     """Finite numbers in the objectives' order, from a sequence or a dict by name."""
     names = problem.objective_names
     if hasattr(given, "keys"):  # a pandas Series goes by name, like a dict
-        by_name = dict(given)  # type: ignore[arg-type]
+        by_name = dict(given)
         for name in by_name:
             if name not in names:
                 raise ProblemError(f"{what}: unknown objective {name!r}; {suggestion(name, names)}")

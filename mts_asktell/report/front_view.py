@@ -118,4 +118,4 @@ def _background_rows(history: History, front: Table) -> NDArray[np.intp]:
     """Results that are not on the front, evenly from the whole run."""
     rows = np.flatnonzero((history.status != "failed") & ~np.isin(history.ids, front.ids))
     picked = np.linspace(0, len(rows) - 1, min(len(rows), _BACKGROUND_POINTS)).astype(int)
-    return rows[picked]
+    return np.take(rows, picked)

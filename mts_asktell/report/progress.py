@@ -88,7 +88,7 @@ def _hypervolume(history: History, front: Front, timeline: Timeline) -> Progress
         timeline.verdict(gained >= _WORTH_GOING_ON),
         f"{_percent(gained)} of the hypervolume came in {timeline.the_last()}.",
         _curve(timeline, 100 * shares, "hypervolume, %", "%{y:.4g}%", FRONT),
-        f"The volume between the front and the point {corner}, as a share of the latest."
+        f"As a share of the latest, measured from {corner}."
         + ("" if is_exact else " For a front this large it is estimated by sampling."),
     )
 

@@ -5,6 +5,7 @@ const headings = [...table.tHead.querySelectorAll("th")];
 // In the order of the parallel coordinates' lines, however the table is sorted later.
 const rows = [...table.tBodies[0].rows];
 const TIP_LINES = 20;
+const HOVER_PIXELS = 8;
 
 function sortBy(heading) {
   const direction = heading.getAttribute("aria-sort") === "ascending" ? -1 : 1;
@@ -34,10 +35,29 @@ function filterBy(dimensions) {
   document.getElementById("filtered").textContent = note;
 }
 
-// Plotly reports the line under the pointer in parallel coordinates, but draws no label for it.
-function showTip(event) {
+// Plotly has no hover label for parallel coordinates, and its hover event names the wrong line.
+function rowUnder(event, figure) {
+  const { dimensions } = figure.data[0];
+  const { l, r, t, b } = figure.layout.margin;
+  const box = figure.getBoundingClientRect();
+  const height = box.height - t - b;
+  const gaps = dimensions.length - 1;
+  const across = ((event.clientX - box.left - l) / (box.width - l - r)) * gaps;
+  const left = Math.max(0, Math.min(Math.floor(across), gaps - 1));
+  const share = across - left;
+  if (share < 0 || share > 1) return undefined;
+  const heightAt = ({ values, range: [low, high] }, line) => (values[line] - low) / (high - low);
+  const distances = rows.map((row, line) => {
+    const [from, to] = dimensions.slice(left, left + 2).map((each) => heightAt(each, line));
+    const y = box.bottom - b - height * (from + share * (to - from));
+    return row.hidden ? Infinity : Math.abs(y - event.clientY);
+  });
+  const least = Math.min(...distances);
+  return least <= HOVER_PIXELS ? rows[distances.indexOf(least)] : undefined;
+}
+
+function showTip(row, event) {
   const tip = document.getElementById("tip");
-  const row = rows[event?.curveNumber];
   tip.hidden = !row;
   if (!row) return;
   const lines = headings.map((heading, column) => {
@@ -63,8 +83,7 @@ async function draw(id, { data, layout }) {
   });
   if (data[0].type !== "parcoords") return;
   figure.on("plotly_restyle", () => filterBy(figure.data[0].dimensions));
-  figure.on("plotly_hover", showTip);
-  figure.on("plotly_unhover", () => showTip());
+  figure.addEventListener("mousemove", (event) => showTip(rowUnder(event, figure), event));
   figure.addEventListener("mouseleave", () => showTip());
 }
 

@@ -1,0 +1,3 @@
+from tests.cli.conftest import mts
+
+__all__ = ["mts"]
