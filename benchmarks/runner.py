@@ -7,7 +7,7 @@ import multiprocessing
 import os
 import sys
 import time
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -52,6 +52,16 @@ def run_jobs(jobs: Sequence[Job], processes: int = 1) -> None:
     with multiprocessing.get_context("spawn").Pool(processes) as pool:
         for count, (name, seconds) in enumerate(pool.imap_unordered(_run, missing), start=1):
             print(f"[{count}/{len(missing)}] {name}: {seconds:.1f} s", file=sys.stderr, flush=True)
+
+
+def geometric_mean(values: Iterable[float]) -> float:
+    return float(np.exp(np.mean(np.log(list(values)))))
+
+
+def print_table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """As Markdown, to paste into the docs."""
+    lines = ["| " + " | ".join(map(str, cells)) + " |" for cells in (headings, *rows)]
+    print(lines[0], "|---" * len(headings) + "|", *lines[1:], "", sep="\n")
 
 
 def _run(job: Job) -> tuple[str, float]:

@@ -6,12 +6,12 @@ from pathlib import Path
 import moocore
 import numpy as np
 
-from benchmarks.runner import Job, add_jobs_option, run_jobs
+from benchmarks.runner import Job, add_jobs_option, geometric_mean, print_table, run_jobs
 from mts_asktell.search.strategies import STRATEGIES
 from mts_evaluators import cec2009
 
 from .published import BEST_ENTRY, TABLE_I
-from .run import run
+from .run import VARIANTS, run
 
 FIRST_SEED = 1001  # tuning used seeds below 1000
 
@@ -21,7 +21,7 @@ def parse_arguments() -> argparse.Namespace:
     parser.add_argument("--strategy", choices=STRATEGIES, default="adaptive")
     parser.add_argument("--seeds", type=int, default=10)
     parser.add_argument("--problems", nargs="+", choices=cec2009.NAMES, default=cec2009.NAMES)
-    parser.add_argument("--variant", default="plain", help="plain, disguised or without-SEARCH")
+    parser.add_argument("--variant", choices=VARIANTS, default="plain")
     parser.add_argument(
         "--fronts",
         type=Path,
@@ -44,14 +44,8 @@ def igd(objectives: np.ndarray, reference: np.ndarray) -> float:
     return float(moocore.igd(objectives, reference)) if len(objectives) else np.inf
 
 
-def geometric_mean(ratios: list[float]) -> float:
-    return float(np.exp(np.mean(np.log(ratios))))
-
-
-def print_table(jobs: dict[str, list[Job]], references: dict[str, np.ndarray]) -> None:
-    print("| Problem | IGD | s.d. | Table I | Ratio | Best entry | Ratio | CPU s |")
-    print("|---|---|---|---|---|---|---|---|")
-    to_paper, to_best, megabytes = [], [], 0.0
+def report(jobs: dict[str, list[Job]], references: dict[str, np.ndarray]) -> None:
+    rows, to_paper, to_best, megabytes = [], [], [], 0.0
     for name, of_problem in jobs.items():
         runs = [job.load() for job in of_problem]
         scores = [igd(each["objectives"], references[name]) for each in runs]
@@ -59,18 +53,19 @@ def print_table(jobs: dict[str, list[Job]], references: dict[str, np.ndarray]) -
         megabytes = max(megabytes, *(each["peak_megabytes"] for each in runs))
         if name != "CF8":  # the organisers corrected it after the paper was written
             to_paper.append(mean / TABLE_I[name])
-        best = " | "
+        ours = [f"{mean:.3g}", f"{np.std(scores):.2g}"]
+        paper, best = [f"{TABLE_I[name]:.3g}", f"{mean / TABLE_I[name]:.2f}"], ["", ""]
         if name in BEST_ENTRY:
             entry, score = BEST_ENTRY[name]
             to_best.append(mean / score)
-            best = f"{score:.3g} ({entry}) | {to_best[-1]:.2f}"
-        print(
-            f"| {name} | {mean:.3g} | {np.std(scores):.2g} | {TABLE_I[name]:.3g} "
-            f"| {mean / TABLE_I[name]:.2f} | {best} | {seconds:.1f} |"
-        )
+            best = [f"{score:.3g} ({entry})", f"{to_best[-1]:.2f}"]
+        rows.append([name, *ours, *paper, *best, f"{seconds:.1f}"])
+    print_table(
+        ["Problem", "IGD", "s.d.", "Table I", "Ratio", "Best entry", "Ratio", "CPU s"], rows
+    )
     if to_paper:
         print(
-            f"\nOver Table I, without CF8: geometric mean {geometric_mean(to_paper):.3f}, "
+            f"Over Table I, without CF8: geometric mean {geometric_mean(to_paper):.3f}, "
             f"{sum(ratio <= 1.5 for ratio in to_paper)} of {len(to_paper)} within 1.5 times."
         )
     if to_best:
@@ -95,7 +90,7 @@ def main() -> None:
     }
     seed_by_seed = [job for of_seed in zip(*jobs.values(), strict=True) for job in of_seed]
     run_jobs(seed_by_seed, options.jobs)
-    print_table(jobs, references)
+    report(jobs, references)
 
 
 if __name__ == "__main__":

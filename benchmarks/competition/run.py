@@ -8,11 +8,13 @@ from unittest import mock
 import numpy as np
 
 from mts_asktell import Optimizer, Problem
+from mts_asktell.search.adaptive import portfolio
 from mts_evaluators import cec2009
 
 BUDGET = 300_000
 TOLERANCE = 1e-6  # by which the rules let a constraint be missed
 MOST_WIDENING = 0.3  # of a variable's range, on each side
+VARIANTS = "plain", "disguised", *(f"without-{each.name}" for each in portfolio.SEARCHES)
 
 
 class Disguise:
@@ -39,7 +41,6 @@ class Disguise:
 
 
 def run(name: str, strategy: str, seed: int, variant: str) -> dict[str, Any]:
-    """`variant` is "plain", "disguised", or "without-" and one of the adaptive searches."""
     benchmark = cec2009.get(name)
     box = Disguise(benchmark, seed) if variant == "disguised" else benchmark
     tables = Problem.box(
@@ -61,7 +62,5 @@ def run(name: str, strategy: str, seed: int, variant: str) -> dict[str, Any]:
 def _ablation(variant: str) -> AbstractContextManager[Any]:
     if not variant.startswith("without-"):
         return nullcontext()
-    from mts_asktell.search.adaptive import portfolio
-
     kept = [each for each in portfolio.SEARCHES if f"without-{each.name}" != variant]
     return mock.patch.object(portfolio, "SEARCHES", kept)

@@ -1,0 +1,76 @@
+"""The engine under test, through its public interface, and versions of it with a part removed."""
+
+from __future__ import annotations
+
+import time
+from collections import deque
+from collections.abc import Mapping
+from contextlib import ExitStack
+from typing import Any
+from unittest.mock import patch
+
+import numpy as np
+
+from benchmarks.small_budgets.peers import optuna_study
+from benchmarks.small_budgets.problems import Recorder
+from mts_asktell import Optimizer, Problem
+from mts_asktell.integrations import MTSSampler
+from mts_asktell.search.adaptive.model.credit import FLOORS, Kind
+
+ADAPTIVE = "mts_asktell.search.adaptive"
+
+
+def _without(*kinds: Kind) -> dict[str, Any]:
+    floors = FLOORS.copy()
+    floors[list(kinds)] = 0
+    return {"model.credit.FLOORS": floors}
+
+
+ABLATIONS: dict[str, dict[str, Any]] = {
+    "no-model-search": {"strategy.model_share": lambda evaluations: float(evaluations < 20)},
+    "no-wide-or-end": _without(Kind.WIDE, Kind.END),
+    "no-blind-moves": _without(Kind.JUMP, Kind.CROSS),
+    "no-learned-kernel": {"model.process.RATE": 0.0},
+    "no-warps": {"model.warp.STRENGTHS": np.empty(0)},
+    "no-newton-steps": {"model.guided.NEWTON": 0},
+}
+"""The names under the adaptive package that each ablation replaces."""
+
+
+def engine(
+    recorder: Recorder,
+    budget: int,
+    seed: int,
+    strategy: str = "adaptive",
+    out: int = 1,
+    replaced: Mapping[str, Any] | None = None,
+) -> None:
+    """Keep `out` trials out, and always tell the oldest."""
+    inner = recorder.problem
+    problem = Problem.box(inner.xl, inner.xu, inner.n_obj, inner.n_ieq_constr)
+    with ExitStack() as stack:
+        for name, value in (replaced or {}).items():
+            stack.enter_context(patch(f"{ADAPTIVE}.{name}", value))
+        optimizer = Optimizer(problem, seed=seed, strategy=strategy)
+        trials = deque(optimizer.ask() for _ in range(out - 1))
+        for _ in range(budget):
+            trials.append(optimizer.ask())
+            trial = trials.popleft()
+            objectives, constraints = recorder(trial.x)
+            optimizer.tell(trial, objectives[0], constraints[0])
+
+
+def sampler(recorder: Recorder, budget: int, seed: int) -> None:
+    optuna_study(recorder, budget, MTSSampler(seed=seed))
+
+
+def cost(variables: int, objectives: int, budget: int) -> dict[str, np.ndarray]:
+    """The CPU seconds of each ask and tell, on squared distances from random points."""
+    centres = np.random.default_rng(0).random((objectives, variables))
+    optimizer = Optimizer(Problem.box([0] * variables, [1] * variables, objectives), seed=1)
+    stamps = [time.process_time()]
+    for _ in range(budget):
+        trial = optimizer.ask()
+        optimizer.tell(trial, ((trial.x - centres) ** 2).sum(axis=1))
+        stamps.append(time.process_time())
+    return {"seconds": np.diff(stamps)}
