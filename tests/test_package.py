@@ -1,0 +1,98 @@
+"""The distribution installs and runs outside the checkout, and its imports point one way."""
+
+import ast
+import os
+import subprocess
+import sys
+import zipfile
+from pathlib import Path
+
+import pytest
+
+import mts_asktell
+
+ROOT = Path(__file__).parents[1]
+PACKAGES = {
+    "mts_asktell": ROOT / "mts_asktell",
+    "mts_protocol": ROOT / "protocol/mts_protocol",
+    "mts_evaluators": ROOT / "evaluators/mts_evaluators",
+}
+
+
+def python(*arguments, **options):
+    done = subprocess.run([sys.executable, *arguments], capture_output=True, text=True, **options)
+    assert done.returncode == 0, done.stderr
+    return done.stdout
+
+
+def test_a_wheel_built_from_the_sdist_is_whole_and_runs_elsewhere(tmp_path):
+    python("-m", "build", "--no-isolation", "--outdir", tmp_path, ROOT)
+    (wheel,) = tmp_path.glob("*-py3-none-any.whl")
+    sources = {
+        path.relative_to(folder.parent).as_posix()
+        for folder in PACKAGES.values()
+        for path in folder.rglob("*")
+        if path.is_file() and "__pycache__" not in path.parts
+    }
+    with zipfile.ZipFile(wheel) as archive:
+        assert {name for name in archive.namelist() if ".dist-info" not in name} == sources
+
+    site = tmp_path / "site"
+    python("-m", "pip", "install", "--no-deps", "--no-index", "--target", site, wheel)
+    elsewhere = {"cwd": tmp_path, "env": os.environ | {"PYTHONPATH": str(site)}}
+    where = python("-c", "import mts_asktell; print(mts_asktell.__file__)", **elsewhere)
+    assert where.startswith(str(site))
+    assert "IGD" in python(site / "bin/mts", "run", "UF11", "--budget", "20", **elsewhere)
+
+
+def imports_under(folder, package):
+    """The full names of all that the files import, with relative imports resolved."""
+    for path in folder.rglob("*.py"):
+        parents = path.relative_to(PACKAGES[package].parent).parts[:-1]
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.Import):
+                yield from ((path, alias.name) for alias in node.names)
+            elif isinstance(node, ast.ImportFrom):
+                base = parents[: len(parents) + 1 - node.level] if node.level else ()
+                module = [*base, *filter(None, [node.module])]
+                yield from ((path, ".".join([*module, alias.name])) for alias in node.names)
+
+
+@pytest.mark.parametrize("package", ["mts_protocol", "mts_evaluators"])
+def test_the_side_packages_stand_alone(package):
+    tops = {name.split(".")[0] for _, name in imports_under(PACKAGES[package], package)}
+    assert tops & PACKAGES.keys() <= {package}
+
+
+def test_the_search_has_no_io_clock_or_threads():
+    pure = ("__future__", "bisect", "collections", "copy", "dataclasses", "enum", "functools")
+    pure += ("itertools", "math", "moocore", "mts_asktell.search", "numpy", "operator", "typing")
+    imports = imports_under(ROOT / "mts_asktell/search", "mts_asktell")
+    assert [(path.name, name) for path, name in imports if not name.startswith(pure)] == []
+
+
+def test_only_the_command_line_imports_the_outer_ring():
+    for path, name in imports_under(ROOT / "mts_asktell", "mts_asktell"):
+        if name.startswith(("mts_asktell.cli", "mts_asktell.report")):
+            assert {"cli", "report", "__main__.py"} & set(path.relative_to(ROOT).parts), path
+
+
+def test_importing_the_engine_loads_nothing_heavy():
+    loaded = python("-c", "import sys, mts_asktell; print(*sys.modules)").split()
+    heavy = {
+        "dask",
+        "gest_api",
+        "moocore",
+        "optuna",
+        "pandas",
+        "plotly",
+        "pydantic",
+        "pymoo",
+        "zmq",
+    }
+    assert heavy.isdisjoint(loaded)
+
+
+def test_every_public_name_is_in_the_manual():
+    manual = (ROOT / "docs/python-api.md").read_text(encoding="utf-8")
+    assert [name for name in mts_asktell.__all__ if f"`{name}" not in manual] == []
