@@ -15,7 +15,7 @@ from benchmarks.small_budgets.peers import optuna_study
 from benchmarks.small_budgets.problems import Recorder
 from mts_asktell import Optimizer, Problem
 from mts_asktell.integrations import MTSSampler
-from mts_asktell.search.adaptive.model.credit import FLOORS, Kind
+from mts_asktell.search.adaptive.model.kinds import FLOORS, Kind
 
 ADAPTIVE = "mts_asktell.search.adaptive"
 
@@ -23,7 +23,7 @@ ADAPTIVE = "mts_asktell.search.adaptive"
 def _without(*kinds: Kind) -> dict[str, Any]:
     floors = FLOORS.copy()
     floors[list(kinds)] = 0
-    return {"model.credit.FLOORS": floors}
+    return {"model.kinds.FLOORS": floors}
 
 
 ABLATIONS: dict[str, dict[str, Any]] = {

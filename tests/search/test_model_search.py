@@ -9,7 +9,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from mts_asktell.search.adaptive.model.samples import Samples
+from mts_asktell.search.adaptive.model.frontier import Frontier
+from mts_asktell.search.adaptive.model.samples import MOST_ROWS, Samples
 from mts_asktell.search.adaptive.model.search import model_search
 from mts_asktell.search.contract import Result, Space
 
@@ -236,3 +237,18 @@ def test_the_number_of_blas_threads_changes_no_candidate():
     ]
     assert len(digests[0].split()) == 2
     assert digests[0] == digests[1]
+
+
+def test_progress_towards_feasibility_is_judged_by_the_results_known_at_the_ask():
+    space = cube(2, 2, 1)
+    samples = Samples(space)
+
+    def violating(by):
+        return result_at(space, lambda x: (*x, by), np.full(2, 1 / by))
+
+    for by in range(4, 4 + MOST_ROWS):
+        samples.observe(violating(by))
+    frontier = Frontier(samples)
+    samples.observe(violating(1))  # the store is full, so this one renumbers its rows
+    assert frontier.progress(violating(1)) == pytest.approx(0.75)
+    assert frontier.progress(violating(5)) == 0

@@ -1,19 +1,26 @@
-"""The model-guided search first, handing over to the graded portfolio as the run grows."""
+"""The model-guided search and the portfolio compete, until the portfolio is left alone."""
 
 from __future__ import annotations
 
 from collections import deque
 
+import numpy as np
+
 from ..contract import Result
 from ..scheduler import Lane, Setting
 from .aims import Aims
 from .context import Context
+from .model.credit import Credit
+from .model.frontier import Frontier
 from .model.samples import Samples
 from .model.search import model_search
 from .model.share import model_share
 from .portfolio import Portfolio
 
-KEPT_MODEL_SHARE = 0.8  # with keep_model; the rest keeps the model's errors from going unnoticed
+MODEL, PORTFOLIO = range(2)
+ALONE_UNTIL = 150  # so few evaluations are too dear for the portfolio's blind moves
+FLOORS = np.array([0.3, 0.06])  # the portfolio's keeps a model's errors from going unnoticed
+MEMORY = 0.99  # what is left of a gain after one more result
 MOST_EARLY_RESULTS = 2000  # held until the aims are set up, which is best done knowing them all
 
 
@@ -25,6 +32,7 @@ class AdaptiveStrategy:
         self._samples = Samples(setting.space)
         self._model_lanes: deque[Lane] = deque()
         self._model_share = 1.0
+        self._credit = Credit(FLOORS, MEMORY)
         # Its own trials only: however many results are added, the next few trials are precious.
         self._evaluations = 0
         self._early: list[Result] = []
@@ -32,8 +40,8 @@ class AdaptiveStrategy:
         self._portfolio: Portfolio | None = None
 
     def next_lane(self) -> Lane:
-        setting, share = self._setting, self._model_share
-        if share < 1 and (not share or setting.rng.random() >= share):
+        setting = self._setting
+        if not (self._model_share and self._is_models_turn()):
             if self._portfolio is None:
                 context = Context(setting.space, setting.rng, self._aims or self._set_up_aims())
                 self._portfolio = Portfolio(context, self._evaluations)
@@ -52,11 +60,7 @@ class AdaptiveStrategy:
         elif (gain := self._aims.offer(result)) and lane and lane.owner:
             lane.owner.gain += gain
         if self._model_share:
-            self._samples.observe(result)
-            if lane and self._samples.successes:  # the other searches need a success to start from
-                self._evaluations += 1
-                least = KEPT_MODEL_SHARE if self._setting.keep_model else 0.0
-                self._model_share = max(least, model_share(self._evaluations))
+            self._observe_for_model(result, lane)
 
     def resume(self, lane: Lane) -> None:
         (lane.owner.ready if lane.owner else self._model_lanes).append(lane)
@@ -64,6 +68,23 @@ class AdaptiveStrategy:
     def retire(self, lane: Lane) -> None:
         if lane.owner:
             lane.owner.lanes -= 1
+
+    def _is_models_turn(self) -> bool:
+        rng = self._setting.rng
+        if rng.random() >= self._model_share:
+            return False
+        return self._evaluations < ALONE_UNTIL or self._credit.choose(rng) == MODEL
+
+    def _observe_for_model(self, result: Result, lane: Lane | None) -> None:
+        if lane and self._evaluations >= ALONE_UNTIL:
+            with np.errstate(over="ignore", under="ignore"):
+                progress = Frontier(self._samples).progress(result)
+            self._credit.record(PORTFOLIO if lane.owner else MODEL, progress)
+        self._samples.observe(result)
+        if lane and self._samples.successes:  # the other searches need a success to start from
+            self._evaluations += 1
+            if not self._setting.keep_model:
+                self._model_share = model_share(self._evaluations)
 
     def _set_up_aims(self) -> Aims:
         self._aims = Aims(self._early, self._setting.rng)

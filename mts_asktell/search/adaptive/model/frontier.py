@@ -31,6 +31,7 @@ class Frontier:
         front = samples.front_objectives
         if not len(self.rows):
             front = samples.values[:count, self._successes]
+            self._violations = samples.violations(self._successes)
         self._ideal = front.min(axis=1, keepdims=True)
         self._extent = front.max(axis=1, keepdims=True) - self._ideal
         if not self._extent.all():
@@ -59,10 +60,16 @@ class Frontier:
             objectives = self.scale(HEADROOM * np.array(result.objectives)[:, None])
             return min(1.0, max(0.0, Gains(self.front)(objectives).item()))
 
+    def progress(self, result: Result) -> float:
+        """The gain of a feasible result or, while there is none, the share of violation removed."""
+        if len(self.rows) or result.failed:
+            return 0.0 if result.violation > 0 else self.gain(result)
+        return self._violations.share_removed(HEADROOM * np.array(result.constraints))
+
     def parent(self, rng: np.random.Generator) -> Array:
         """A point to move from: on the front, or among the least violating while there is none."""
         if not len(self.rows):
-            order = np.argsort(self._samples.violations(self._successes), kind="stable")
+            order = np.argsort(self._violations.totals, kind="stable")
             row = self._successes[order[min(rng.geometric(LEAST_VIOLATING), len(order)) - 1]]
         elif rng.random() < ANY_PARENT:
             row = self.rows[rng.integers(len(self.rows))]

@@ -6,11 +6,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...contract import Array, Result, Space
+from . import kinds
 from .credit import Credit
 from .encoding import Encoding
 from .linear import squared_norms
 from .opening import Opening
 from .process import Weights
+from .violations import Violations
 
 MOST_ROWS, FEWEST_ROWS = 4096, 256
 """The results kept. Finding a parent's neighbours reads them all."""
@@ -31,7 +33,7 @@ class Samples:
         self.space = space
         self.encoding = Encoding(space)
         self.opening = Opening(space)
-        self.credit = Credit()
+        self.credit = Credit(kinds.FLOORS, kinds.MEMORY)
         # Two more outputs: the constraints that are modelled as one, and failure.
         outputs = space.objectives + space.constraints + 2
         self.local_weights = Weights(outputs, self.encoding.width)
@@ -113,15 +115,8 @@ class Samples:
         self.front = np.append(self.front[stays], row)
         self.front_objectives = np.hstack([self.front_objectives.compress(stays, 1), objectives])
 
-    def violations(self, rows: NDArray[np.intp]) -> Array:
-        """The violations of these successful rows, each constraint in units of its usual size."""
-        constraints = self.values[self.space.objectives :, rows]
-        sizes = np.sort(np.abs(constraints))
-        usual = np.where(sizes[:, len(rows) // 2] > 0, sizes[:, len(rows) // 2], sizes[:, -1])
-        with np.errstate(over="ignore"):
-            shares = np.maximum(constraints, 0) / np.where(usual > 0, usual, 1)[:, None]
-            total: Array = shares.sum(axis=0)
-        return total
+    def violations(self, rows: NDArray[np.intp]) -> Violations:
+        return Violations(self.values[self.space.objectives :, rows])
 
     def _forget(self) -> None:
         """Free a quarter of the rows."""
@@ -132,7 +127,7 @@ class Samples:
             self.front = self.front[_spread_out(self.front_objectives, rows // 2)]
             worth[self.front] = np.inf
         elif len(successes):
-            order = np.argsort(self.violations(successes), kind="stable")
+            order = np.argsort(self.violations(successes).totals, kind="stable")
             worth[successes[order[: rows // 4]]] = np.inf
         kept = np.sort(np.argsort(worth, kind="stable")[rows // 4 :])
         self._count = len(kept)

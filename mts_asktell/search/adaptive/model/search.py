@@ -9,9 +9,9 @@ import numpy as np
 
 from ...contract import Array, Search
 from . import moves
-from .credit import Kind
 from .frontier import Frontier
 from .guided import Guide, Plan
+from .kinds import Kind
 from .samples import FEWEST_SUCCESSES, Samples
 from .share import candidates_per_fit
 
@@ -31,7 +31,8 @@ def model_search(samples: Samples, pending: Pending, rng: np.random.Generator) -
         if _is_opening(samples, pending):
             yield samples.opening.draw(rng)
             continue
-        kind = samples.credit.choose(rng) if samples.successes >= FEWEST_SUCCESSES else Kind.JUMP
+        can_fit = samples.successes >= FEWEST_SUCCESSES
+        kind = Kind(samples.credit.choose(rng)) if can_fit else Kind.JUMP
         start = None
         for _ in range(1 + REPAIRS):
             # Ratios of extreme values may overflow, and are then clipped.
@@ -39,9 +40,9 @@ def model_search(samples: Samples, pending: Pending, rng: np.random.Generator) -
                 frontier = Frontier(samples)
                 candidate = _move(kind, start, samples, frontier, pending, rng)
             result = yield candidate
-            gain = frontier.gain(result)
-            samples.credit.record(kind, gain if result.violation <= 0 else 0.0)
-            if result.violation <= 0 or gain <= 0 or kind in (Kind.JUMP, Kind.CROSS):
+            samples.credit.record(kind, frontier.progress(result))
+            is_blind = kind in (Kind.JUMP, Kind.CROSS)
+            if result.violation <= 0 or is_blind or frontier.gain(result) <= 0:
                 break
             kind, start = Kind.LOCAL, result.point
 

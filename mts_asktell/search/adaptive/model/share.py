@@ -2,21 +2,15 @@
 
 from __future__ import annotations
 
-ALONE_UNTIL = 900
-"""Up to this many evaluations, a few milliseconds of thought beat any cheap move."""
-TAPER = 4
-"""Then the share falls as this power, so that the model proposes about 1,200 candidates in all."""
-ENDS_AT = 3000
-"""Here the share has fallen below a hundredth, and the model stops for good."""
+TAPER_FROM, ENDS_AT = 1500, 3000
+"""Between these counts the model's share falls evenly, which bounds its cost to a few seconds."""
 ONE_MORE_EVERY, MOST_PER_FIT = 300, 5
 """One fit gives a further candidate for each so many evaluations, up to the limit."""
 
 
 def model_share(evaluations: int) -> float:
-    """The share of candidates that the model proposes. Once 0, it stays 0."""
-    if evaluations >= ENDS_AT:
-        return 0.0
-    return (ALONE_UNTIL / max(evaluations, ALONE_UNTIL)) ** TAPER
+    """The share of its earned candidates that the model gets. Once 0, it stays 0."""
+    return min(1.0, max(0.0, (ENDS_AT - evaluations) / (ENDS_AT - TAPER_FROM)))
 
 
 def candidates_per_fit(evaluations: int) -> int:
