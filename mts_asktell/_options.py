@@ -18,7 +18,8 @@ LARGEST_LOGGED_INTEGER = 2**64 - 1
 def whole_number(name: str, value: Any, most: int = LARGEST_LOGGED_INTEGER) -> int:
     value = plain(value)
     if not (is_number(value) and 0 <= value <= most and value == int(value)):
-        bounds = "of 0 or more, below 2**64" if most == LARGEST_LOGGED_INTEGER else f"0 to {most:,}"
+        is_open = most == LARGEST_LOGGED_INTEGER
+        bounds = "of 0 or more, below 2**64" if is_open else f"from 0 to {most:,}"
         raise ProblemError(f"{name} must be a whole number {bounds}, not {value!r}")
     return int(value)
 

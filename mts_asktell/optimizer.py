@@ -207,14 +207,6 @@ class Optimizer(Study):
             told = read_told(self.problem, objectives, constraints)
             return trial in self._ledger.pending or self._refuse_unless_same(trial, told)
 
-    def _check_add(
-        self, point: Mapping[str, Any] | ArrayLike, objectives: Told, constraints: Told = ()
-    ) -> bool:
-        """Answer or raise as `add` would, changing nothing."""
-        with self._lock:
-            key = self.problem._x_of(point).tobytes()
-            return self._is_news(key, read_told(self.problem, objectives, constraints))
-
     def _finish(self, engine: Engine, trial: int, told: Values) -> None:
         values = self._ledger.pack(*told)
         self._begin_change(engine, (records.TELL, trial, values))
