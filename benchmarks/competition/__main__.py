@@ -1,6 +1,7 @@
 """Rerun the CEC 2009 protocol and print a Markdown table. Saved runs are not repeated."""
 
 import argparse
+from itertools import product
 from pathlib import Path
 
 import moocore
@@ -21,7 +22,9 @@ def parse_arguments() -> argparse.Namespace:
     parser.add_argument("--strategy", choices=STRATEGIES, default="adaptive")
     parser.add_argument("--seeds", type=int, default=10)
     parser.add_argument("--problems", nargs="+", choices=cec2009.NAMES, default=cec2009.NAMES)
-    parser.add_argument("--variant", choices=VARIANTS, default="plain")
+    parser.add_argument(
+        "--variants", nargs="+", choices=VARIANTS, default=(), help="to compare with plain runs"
+    )
     parser.add_argument(
         "--fronts",
         type=Path,
@@ -76,21 +79,41 @@ def report(jobs: dict[str, list[Job]], references: dict[str, np.ndarray]) -> Non
     print(f"CPU s is the slowest run, evaluations included. Peak memory: {megabytes:.0f} MB.")
 
 
+def compare(variants: dict[str, dict[str, list[Job]]], references: dict[str, np.ndarray]) -> None:
+    """Each variant's mean IGD over that of the plain runs with the same seeds."""
+
+    def mean_igd(variant: str, name: str) -> float:
+        runs = variants[variant][name]
+        return float(np.mean([igd(job.load()["objectives"], references[name]) for job in runs]))
+
+    rows = []
+    for variant in list(variants)[1:]:
+        ratios = [mean_igd(variant, name) / mean_igd("plain", name) for name in references]
+        rows.append([variant, *(f"{ratio:.2f}" for ratio in (*ratios, geometric_mean(ratios)))])
+    print_table(["Variant", *references, "Geometric mean"], rows)
+
+
 def main() -> None:
     options = parse_arguments()
     references = {name: reference_front(name, options.fronts) for name in options.problems}
-    revision = STRATEGIES[options.strategy].revision
-    folder = f"competition/{options.strategy}-{revision}-{options.variant}"
-    jobs = {
-        name: [
-            Job(f"{folder}/{name}-{seed}", run, (name, options.strategy, seed, options.variant))
-            for seed in range(FIRST_SEED, FIRST_SEED + options.seeds)
-        ]
-        for name in options.problems
+    folder = f"competition/{options.strategy}-{STRATEGIES[options.strategy].revision}"
+    seeds = range(FIRST_SEED, FIRST_SEED + options.seeds)
+
+    def job(variant: str, name: str, seed: int) -> Job:
+        return Job(
+            f"{folder}-{variant}/{name}-{seed}", run, (name, options.strategy, seed, variant)
+        )
+
+    variants = {
+        variant: {name: [job(variant, name, seed) for seed in seeds] for name in references}
+        for variant in ("plain", *options.variants)
     }
-    seed_by_seed = [job for of_seed in zip(*jobs.values(), strict=True) for job in of_seed]
-    run_jobs(seed_by_seed, options.jobs)
-    report(jobs, references)
+    seed_by_seed = product(seeds, variants, references)
+    run_jobs([job(variant, name, seed) for seed, variant, name in seed_by_seed], options.jobs)
+    if options.variants:
+        compare(variants, references)
+    else:
+        report(variants["plain"], references)
 
 
 if __name__ == "__main__":

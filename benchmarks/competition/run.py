@@ -14,7 +14,7 @@ from mts_evaluators import cec2009
 BUDGET = 300_000
 TOLERANCE = 1e-6  # by which the rules let a constraint be missed
 MOST_WIDENING = 0.3  # of a variable's range, on each side
-VARIANTS = "plain", "disguised", *(f"without-{each.name}" for each in portfolio.SEARCHES)
+VARIANTS = "disguised", *(f"without-{each.name}" for each in portfolio.SEARCHES)
 
 
 class Disguise:

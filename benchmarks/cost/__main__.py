@@ -4,11 +4,12 @@ Saved runs are not repeated; delete benchmarks/runs/cost to measure again.
 """
 
 import argparse
+from itertools import product
 from typing import Any
 
 import numpy as np
 
-from benchmarks.runner import Job, run_jobs
+from benchmarks.runner import Job, print_table, run_jobs
 
 from . import measures
 
@@ -42,34 +43,35 @@ def per_evaluation() -> None:
     def microseconds(name: str, key: str = "each") -> float:
         return 1e6 * float(np.median([results[name][key] for results in rounds]))
 
-    print("| | µs per ask and tell | Over pymoo | µs per evaluation to resume |\n|---|---|---|---|")
-    for name in rows:
+    def cells(name: str) -> list[str]:
         resume = f"{microseconds(name, 'resume_each'):.1f}" if "log" in name else ""
         ratio = microseconds(name) / microseconds("pymoo NSGA-II")
-        print(f"| {name} | {microseconds(name):.1f} | {ratio:.2f} | {resume} |")
+        return [name, f"{microseconds(name):.1f}", f"{ratio:.2f}", resume]
+
+    headings = ["", "µs per ask and tell", "Over pymoo", "µs per evaluation to resume"]
+    print_table(headings, map(cells, rows))
 
 
 def scaling() -> None:
-    print("| Strategy | Objectives | µs at 100,000 | µs at 1,000,000 | Ratio | MB | Raw MB |")
-    print("|---|---|---|---|---|---|---|")
-    for strategy in STRATEGIES:
-        for objectives in 2, 3, 5:
-            run = measured(measures.scaling, strategy, objectives)
-            print(
-                f"| `{strategy}` | {objectives} | {1e6 * run['early']:.1f} "
-                f"| {1e6 * run['late']:.1f} | {run['late'] / run['early']:.2f} "
-                f"| {run['megabytes']:.0f} | {8 * (measures.VARIABLES + objectives)} |"
-            )
+    rows = []
+    for strategy, objectives in product(STRATEGIES, (2, 3, 5)):
+        run = measured(measures.scaling, strategy, objectives)
+        early, late = 1e6 * run["early"], 1e6 * run["late"]
+        costs = [f"{early:.1f}", f"{late:.1f}", f"{late / early:.2f}"]
+        memory = [f"{run['megabytes']:.0f}", 8 * (measures.VARIABLES + objectives)]
+        rows.append([f"`{strategy}`", objectives, *costs, *memory])
+    headings = ["µs at 100,000", "µs at 1,000,000", "Ratio", "Peak MB", "Raw MB"]
+    print_table(["Strategy", "Objectives", *headings], rows)
 
 
 def reading() -> None:
-    print("| Strategy | Objectives | Front | `read_log` | `front(max_size=800)` | `mts status` |")
-    print("|---|---|---|---|---|---|")
-    for strategy in STRATEGIES:
-        for objectives in 2, 5:
-            run = measured(measures.reading, strategy, objectives)
-            seconds = " | ".join(f"{run[key]:.2f} s" for key in ("read_log", "front", "status"))
-            print(f"| `{strategy}` | {objectives} | {int(run['front_size']):,} | {seconds} |")
+    rows = []
+    for strategy, objectives in product(STRATEGIES, (2, 5)):
+        run = measured(measures.reading, strategy, objectives)
+        seconds = [f"{run[key]:.2f} s" for key in ("read_log", "front", "status")]
+        rows.append([f"`{strategy}`", objectives, f"{int(run['front_size']):,}", *seconds])
+    headings = ["Front", "`read_log`", "`front(max_size=800)`", "`mts status`"]
+    print_table(["Strategy", "Objectives", *headings], rows)
 
 
 def start_up() -> None:
@@ -83,7 +85,6 @@ def main() -> None:
     parser.add_argument("--only", nargs="+", choices=parts, default=parts)
     for name in parser.parse_args().only:
         parts[name]()
-        print()
 
 
 if __name__ == "__main__":
