@@ -27,7 +27,8 @@ def peers(options: argparse.Namespace) -> None:
     def detail(problem: str, budget: int) -> str:
         ratio = comparison.over_best_peer("adaptive", problem, budget)
         winner = comparison.best_peer(problem, budget)
-        return f"**{ratio:.2f}** {winner}" if ratio > 1 else f"{ratio:.2f}"
+        shown = f"{ratio:.{2 if ratio >= 0.01 else 4}f}"
+        return f"**{shown}** {winner}" if ratio > 1 else shown
 
     def shape(name: str) -> str:
         return f"{load(name).n_var}, {load(name).n_obj}, {load(name).n_ieq_constr}"

@@ -49,6 +49,8 @@ def optuna_study(recorder: Recorder, budget: int, sampler: optuna.samplers.BaseS
     def objective(trial: optuna.Trial) -> list[float]:
         x = [trial.suggest_float(f"x{i}", low, high) for i, (low, high) in enumerate(bounds)]
         objectives, constraints = recorder(np.array(x))
+        if np.isnan(constraints).any():  # Optuna refuses these; a NaN objective fails the trial
+            return [np.nan] * problem.n_obj
         for index, value in enumerate(constraints[0]):
             trial.set_constraint(f"g{index}", value)
         return objectives[0].tolist()
