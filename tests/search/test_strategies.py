@@ -72,7 +72,8 @@ def test_the_run_goes_on_when_all_fail(strategy):
     assert solved(BOX, lambda x: ([None, None], None), strategy, 300).failed == 300
 
 
-def test_an_added_point_steers_the_search(strategy):
+def test_an_added_point_steers_the_search(strategy, monkeypatch):
+    monkeypatch.undo()  # a warm start is the model's job, so it gets its whole phase
     needle = np.linspace(0.2, 0.8, 6)
 
     def evaluate(x):

@@ -1,0 +1,47 @@
+"""The model-guided search and the portfolio, competing as they do in a user's run."""
+
+import numpy as np
+import pytest
+
+from mts_asktell import Optimizer
+from mts_asktell.log.replay import verify
+from mts_asktell.search.adaptive.model.credit import Credit
+from mts_asktell.search.adaptive.portfolio import Portfolio
+from mts_asktell.search.adaptive.strategy import ALONE_UNTIL
+from tests.studies import BOX, MIXED, box_values, mixed_values, run
+
+
+@pytest.fixture
+def portfolio_turns(monkeypatch):
+    turns, next_lane = [], Portfolio.next_lane
+    monkeypatch.setattr(Portfolio, "next_lane", lambda self: turns.append(1) or next_lane(self))
+    return turns
+
+
+def test_shares_follow_the_gains_above_the_floors():
+    credit, rng = Credit(np.array([0.3, 0.1, 0.0]), memory=0.9), np.random.default_rng(1)
+    for _ in range(20):
+        credit.record(0, 0.0)
+        credit.record(1, 0.5)
+    shares = np.bincount([credit.choose(rng) for _ in range(2000)], minlength=3) / 2000
+    assert shares == pytest.approx([0.3, 0.7, 0], abs=0.03)
+
+
+def test_the_model_keeps_most_of_a_smooth_problem(portfolio_turns):
+    optimizer = Optimizer(BOX, seed=1)
+    run(optimizer, box_values, ALONE_UNTIL)
+    assert not portfolio_turns
+    run(optimizer, box_values, 300)
+    assert 5 <= len(portfolio_turns) <= 120
+
+
+def test_a_parallel_run_with_failures_replays_while_both_compete(portfolio_turns, tmp_path):
+    def evaluate(x):
+        return ([None, None], [None, None]) if x[1] == 7 else mixed_values(x)
+
+    log = tmp_path / "run.mtslog"
+    with Optimizer(MIXED, budget=ALONE_UNTIL + 100, seed=1, log=log) as optimizer:
+        run(optimizer, evaluate, out=8)
+    assert optimizer.failed
+    assert portfolio_turns
+    assert verify(log).exact
