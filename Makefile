@@ -16,6 +16,7 @@ lint: .venv/tests-installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
 
 benchmark-tools: .venv/core-installed
 	$(INSTALL) --editable ".[report]" --group peers

@@ -3,7 +3,8 @@
 The names in `__all__` are the public interface; every submodule but `integrations` is internal.
 """
 
-from ._errors import (
+from .engine.trial import Trial
+from .errors import (
     ConflictingResultError,
     LogError,
     LogNotice,
@@ -12,12 +13,12 @@ from ._errors import (
     ResultError,
     UnknownTrialError,
 )
-from ._results import Front, History
-from ._trial import Trial
-from .integrations._optimize import optimize
-from .log.snapshot import read_log
-from .optimizer import Optimizer
-from .problem import Problem
+from .files.study import load_study
+from .problem.problem import Problem
+from .results.tables import Front, History
+from .running.optimize import optimize
+from .study.optimizer import Optimizer
+from .study.snapshot import read_log
 
 __all__ = [
     "ConflictingResultError",
@@ -32,6 +33,7 @@ __all__ = [
     "ResultError",
     "Trial",
     "UnknownTrialError",
+    "load_study",
     "optimize",
     "read_log",
 ]

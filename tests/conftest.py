@@ -5,6 +5,8 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 import pytest
 
+pytest_plugins = ["tests.cli.command", "tests.server.fixtures"]
+
 
 @pytest.fixture
 def short_model_phase(monkeypatch):

@@ -5,9 +5,8 @@ import os
 import subprocess
 import sys
 import zipfile
+from importlib import import_module
 from pathlib import Path
-
-import pytest
 
 import mts_asktell
 
@@ -58,23 +57,33 @@ def imports_under(folder, package):
                 yield from ((path, ".".join([*module, alias.name])) for alias in node.names)
 
 
-@pytest.mark.parametrize("package", ["mts_protocol", "mts_evaluators"])
-def test_the_side_packages_stand_alone(package):
-    tops = {name.split(".")[0] for _, name in imports_under(PACKAGES[package], package)}
-    assert tops & PACKAGES.keys() <= {package}
-
-
 def test_the_search_has_no_io_clock_or_threads():
     pure = ("__future__", "bisect", "collections", "copy", "dataclasses", "enum", "functools")
-    pure += ("itertools", "math", "moocore", "mts_asktell.search", "numpy", "operator", "typing")
+    pure += (
+        "itertools",
+        "math",
+        "moocore",
+        "mts_asktell.models",
+        "mts_asktell.search",
+        "numpy",
+        "operator",
+        "typing",
+    )
     imports = imports_under(ROOT / "mts_asktell/search", "mts_asktell")
     assert [(path.name, name) for path, name in imports if not name.startswith(pure)] == []
 
 
-def test_only_the_command_line_imports_the_outer_ring():
+def test_a_folder_uses_only_what_the_others_list():
+    unlisted = []
     for path, name in imports_under(ROOT / "mts_asktell", "mts_asktell"):
-        if name.startswith(("mts_asktell.cli", "mts_asktell.report")):
-            assert {"cli", "report", "__main__.py"} & set(path.relative_to(ROOT).parts), path
+        package, *parts = name.split(".")
+        home = path.relative_to(ROOT).parts[1]
+        if package == "mts_asktell" and parts[0] not in (home, "errors", "cli"):
+            if parts[1] not in import_module(f"mts_asktell.{parts[0]}").__all__:
+                unlisted.append((home, name))
+        elif package in PACKAGES.keys() - {"mts_asktell"} and "._" in name:
+            unlisted.append((home, name))
+    assert unlisted == []
 
 
 def test_importing_the_engine_loads_nothing_heavy():

@@ -1,4 +1,4 @@
-"""The `mts` command line."""
+"""The `mts` command line: arguments in, one call, text out. No other folder imports it."""
 
 import sys
 

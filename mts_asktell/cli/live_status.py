@@ -4,10 +4,10 @@ import json
 from pathlib import Path
 
 from mts_protocol import Client
-from mts_protocol._replies import StatusReply
+from mts_protocol.serving import StatusReply
 
-from .progress import duration
-from .terminal import aligned, counted, printable, say
+from ..results.display import counted, duration, printable
+from .terminal import aligned, say
 
 # Seconds; a person is waiting, and a live server answers at once.
 _PATIENCE = 10.0

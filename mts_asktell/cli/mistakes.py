@@ -2,17 +2,13 @@
 
 import errno
 
-from .._errors import LogError, NoTrialAvailable, ProblemError, ResultError
+from ..errors import LogError, Mistake, NoTrialAvailable, ProblemError, ResultError
 
 _REMEDIES = {
     errno.ENOENT: "Check the path",
     errno.EISDIR: "Give the name of a file",
     errno.ENOSPC: "Free some space and run the command again",
 }
-
-
-class Mistake(Exception):
-    """Something for the user to put right. The message names the cause and the remedy."""
 
 
 def explain(error: Exception) -> str | None:
@@ -22,11 +18,11 @@ def explain(error: Exception) -> str | None:
     if isinstance(error, Mistake | ProblemError | ResultError | LogError | NoTrialAvailable):
         return str(error)
 
-    from mts_evaluators._simulator import SimulatorError
+    from mts_evaluators.simulator import SimulatorError
     from mts_protocol import WireError
 
-    from ..integrations._loop import AllTrialsFailed, ExecutorLost
-    from ..integrations.dask import ClusterError
+    from ..running.dask import ClusterError
+    from ..running.loop import AllTrialsFailed, ExecutorLost
 
     others = SimulatorError, WireError, AllTrialsFailed, ExecutorLost, ClusterError
     return str(error) if isinstance(error, (*others, ModuleNotFoundError)) else None

@@ -6,6 +6,8 @@ from typing import Annotated
 
 import typer
 
+from ..files.tables.formats import TableFormat
+
 StudyArgument = Annotated[
     str, typer.Argument(metavar="STUDY", help="A study file, or a built-in problem such as UF1.")
 ]
@@ -34,14 +36,6 @@ KeepModelOption = Annotated[
         show_default=False,
     ),
 ]
-
-
-class TableFormat(StrEnum):
-    csv = "csv"
-    tsv = "tsv"
-    json = "json"
-    jsonl = "jsonl"
-    xlsx = "xlsx"
 
 
 class DecimalMark(StrEnum):

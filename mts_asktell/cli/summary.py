@@ -10,10 +10,12 @@ import numpy as np
 
 from mts_evaluators.cec2009 import Benchmark
 
-from .._ledger import ADDED, FAILED
-from .._results import Front
-from .._study import Study
-from .terminal import aligned, counted, listed, note, say
+from ..engine.ledger import ADDED, FAILED
+from ..problem.problem import definition_of
+from ..results.display import counted, listed
+from ..results.tables import Front
+from ..study.view import Study, ledger_of
+from .terminal import aligned, note, say
 
 _SHOWN_PER_KIND = 12  # rows of constraints or variables; more would scroll the summary away
 _REASON_LINES = 2  # the cause, and where the trial's files are kept
@@ -56,10 +58,10 @@ def summary_fields(study: Study) -> dict[str, Any]:
         "study": study.study_id,
         "evaluated": study.evaluated,
         "failed": study.failed,
-        "pending": len(study._ledger.pending),
+        "pending": len(study.pending()),
         "budget": study.budget,
         "done": study.done,
-        "added": study._ledger.status.count(ADDED),
+        "added": _added(study),
         "front_size": len(front),
         "feasible": bool(front.feasible.any()),
         "strategy": study.strategy,
@@ -73,7 +75,7 @@ def progress_of(study: Study) -> str:
 
 def _progress(study: Study) -> str:
     text = f"{progress_of(study)}, {study.failed:,} failed"
-    if added := study._ledger.status.count(ADDED):
+    if added := _added(study):
         text += f", plus {added:,} imported"
     if not study.done:
         return text
@@ -81,16 +83,22 @@ def _progress(study: Study) -> str:
     return f"{text}; done" if budget_spent else f"{text}; done, since no other point exists"
 
 
+def _added(study: Study) -> int:
+    with ledger_of(study) as ledger:
+        return ledger.status.count(ADDED)
+
+
 def _pending(study: Study) -> str:
-    pending = study._ledger.pending
+    pending = [trial.id for trial in study.pending()]
     return f"{counted(len(pending), 'trial')}: {listed(pending)}" if pending else ""
 
 
 def _last_failure(study: Study) -> str:
     if not study.failed:
         return ""
-    trial = study._ledger.status.rfind(FAILED)
-    reason = study._ledger.reasons[trial] or "no reason was given"
+    with ledger_of(study) as ledger:
+        trial = ledger.status.rfind(FAILED)
+        reason = ledger.reasons[trial] or "no reason was given"
     return f"trial {trial}: " + "\n".join(reason.splitlines()[:_REASON_LINES])
 
 
@@ -114,7 +122,7 @@ def _igd(study: Study, front: Front, builtin: Benchmark) -> str:
 def _extremes(front: Front, *, with_variables: bool) -> list[str]:
     """A column for the front's best point in each objective."""
     problem = front.problem
-    best = np.argmin(front.objectives * problem._signs, axis=0)
+    best = np.argmin(front.objectives * definition_of(problem).signs, axis=0)
     goals = problem.to_dict()
     rows = [["", *(f"best {name}" for name in problem.objective_names)]]
     rows.append(["id", *map(str, front.ids[best])])
@@ -122,7 +130,7 @@ def _extremes(front: Front, *, with_variables: bool) -> list[str]:
         labels = [f"{name} ({goal})" for name, goal in goals[kind].items()]
         rows += _section(labels, values[best].T.tolist(), cut=kind == "constraints")
     if with_variables:
-        points = [problem._params_of(x).values() for x in front.x[best]]
+        points = [definition_of(problem).params_of(x).values() for x in front.x[best]]
         rows += _section(list(problem.variable_names), list(zip(*points, strict=True)), cut=True)
     return aligned(rows)
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any
 
-from .._variables import Value, plain
+from ..problem.variables import Value, plain
 
 
 def label(option: object) -> Value:

@@ -12,12 +12,13 @@ from optuna.distributions import BaseDistribution, CategoricalDistribution, IntD
 from optuna.study import StudyDirection
 from optuna.trial import FrozenTrial, TrialState
 
-from .._declarations import read_variable
-from .._errors import NoTrialAvailable, ProblemError, ResultError
-from .._trial import Trial
-from .._variables import Value
-from ..optimizer import Optimizer
-from ..problem import Problem
+from ..engine.trial import Trial
+from ..errors import NoTrialAvailable, ProblemError, ResultError
+from ..problem.declarations import read_variable
+from ..problem.problem import Problem
+from ..problem.variables import Value
+from ..study.optimizer import Optimizer
+from ..study.view import ledger_of
 
 Space: TypeAlias = dict[str, BaseDistribution]
 
@@ -127,8 +128,8 @@ class Search:
             pairs = enumerate(self.space.items())
             point = {f"x{i}": _to_ours(each, trial.params[name]) for i, (name, each) in pairs}
             self._optimizer.add(point, objectives, constraints)
-            pending = self._optimizer._ledger.pending
-            self._unused = deque(each for each in self._unused if each.id in pending)
+            with ledger_of(self._optimizer) as ledger:
+                self._unused = deque(each for each in self._unused if each.id in ledger.pending)
 
     def _was_used(self, asked: Trial, trial: FrozenTrial) -> bool:
         """Whether the trial took these values, as far as it got before it ended."""

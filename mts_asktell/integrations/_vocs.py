@@ -8,12 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from .._errors import ProblemError, ResultError
-from .._variables import Value, is_number, plain
-from ..problem import Problem
+from ..errors import ProblemError, ResultError, import_extra
+from ..problem.problem import Problem
+from ..problem.variables import Value, is_number, plain
+from ..running.loop import Outputs
 from ._choices import Choices, label
-from ._extras import import_extra
-from ._loop import Outputs
 
 gest = import_extra("gest_api.vocs", "gest")
 

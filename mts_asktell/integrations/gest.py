@@ -8,12 +8,13 @@ import warnings
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from .._errors import NoTrialAvailable, ResultError
-from .._options import MOST_TRIALS_PER_ASK, check_options, whole_number
-from .._trial import Trial
-from .._variables import is_number, plain
-from ..optimizer import Optimizer
-from ._extras import import_extra
+from ..engine.admission import check_tell
+from ..engine.trial import Trial, trial_in
+from ..errors import NoTrialAvailable, ResultError, import_extra
+from ..problem.variables import is_number, plain
+from ..study.optimizer import Optimizer
+from ..study.options import MOST_TRIALS_PER_ASK, check_options, whole_number
+from ..study.view import ledger_of
 from ._vocs import Translation
 
 __all__ = ["MTSGenerator"]
@@ -66,7 +67,8 @@ class MTSGenerator(_Generator):  # type: ignore[misc]
         wanted = 1 if num_points is None else num_points
         count = whole_number("num_points", wanted, most=MOST_TRIALS_PER_ASK)
         optimizer = self._open_optimizer()
-        held = [trial for trial in self._held_back if trial.id in optimizer._ledger.pending]
+        with ledger_of(optimizer) as ledger:
+            held = [trial for trial in self._held_back if trial.id in ledger.pending]
         self._held_back = held
         try:
             while len(held) < count:
@@ -112,8 +114,9 @@ class MTSGenerator(_Generator):  # type: ignore[misc]
 
     def _check(self, record: Mapping[str, Any]) -> None:
         trial_id = plain(record["_id"])
-        self.optimizer._check_tell(trial_id, *self._translation.outputs(record))
-        suggested = self.optimizer._trial(int(trial_id)).params
+        with ledger_of(self.optimizer) as ledger:
+            check_tell(ledger, trial_id, *self._translation.outputs(record))
+            suggested = trial_in(ledger, int(trial_id)).params
         for name, value in self._translation.params(record).items():
             if not _is_same(suggested[name], value):
                 raise ResultError(

@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from .._options import check_options
-from ._extras import import_extra
+from ..errors import import_extra
+from ..study.options import check_options
 
 import_extra("optuna", "optuna")
 
@@ -97,10 +97,10 @@ class MTSSampler(BaseSampler):
         return self._random(study, trial, param_name, param_distribution)
 
     def _read(self, study: Study) -> None:
-        if self._study != (identity := (study._storage, study.study_name)):
+        if self._study != (identity := (study._storage, study.study_name)):  # noqa: SLF001
             self._study, self._finished, self._search = identity, Finished(), None
         # Under a Hyperband pruner the public get_trials gives only one bracket's trials.
-        self._finished.update(study._get_trials(deepcopy=False, use_cache=False))
+        self._finished.update(study._get_trials(deepcopy=False, use_cache=False))  # noqa: SLF001
 
     def _random(
         self, study: Study, trial: FrozenTrial, name: str, distribution: BaseDistribution

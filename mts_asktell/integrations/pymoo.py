@@ -6,14 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from .._errors import ProblemError
-from .._results import Front
-from .._variables import Value
-from ..problem import Problem
+from ..errors import ProblemError, import_extra
+from ..problem.problem import Problem
+from ..problem.variables import Value
+from ..results.tables import Front
+from ..running.loop import Outputs
+from ..running.optimize import optimize
 from ._choices import Choices
-from ._extras import import_extra
-from ._loop import Outputs
-from ._optimize import optimize
 
 __all__ = ["optimize_pymoo"]
 

@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, BinaryIO, TypeAlias
 
-from .._errors import LogError
-from .._ledger import Ledger
+from ..engine.ledger import Ledger
+from ..errors import LogError
 from .frames import MAGIC, FrameReader, Unreadable
 from .records import ADD, ASK, BUDGET, FAIL, GAP, HEADER, RESTART, TELL, Header
 

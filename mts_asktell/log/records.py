@@ -5,8 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any
 
-from .._errors import LogError
-from ..problem import Problem
+from ..errors import LogError
+from ..problem.problem import Problem
 from ..search.strategies import STRATEGIES
 
 FORMAT_VERSION = 1

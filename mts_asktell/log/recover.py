@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, BinaryIO
 
-from .._errors import LogError
-from .._ledger import Ledger
+from ..engine.ledger import Ledger
+from ..errors import LogError
 from .frames import MAGIC, Framer, FrameReader, Unreadable
 from .reader import LogReader
 from .records import GAP, HEADER

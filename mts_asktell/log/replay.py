@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from .._coding import Coding
-from .._engine import Engine
-from .._ledger import Ledger
+from ..engine.engine import Engine
+from ..engine.ledger import Ledger
+from ..problem.coding import Coding
 from .reader import LogReader, OnProgress
 from .records import ADD, ASK, FAIL, GAP, RESTART, TELL, Header, software
 

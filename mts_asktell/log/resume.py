@@ -5,8 +5,8 @@ from __future__ import annotations
 import warnings
 from typing import Any
 
-from .._errors import LogError, LogNotice
-from ..problem import Problem
+from ..errors import LogError, LogNotice
+from ..problem.problem import Problem, difference
 from .frames import Unreadable, is_cut_frame
 from .reader import LogReader, OnProgress
 from .records import Header
@@ -21,9 +21,9 @@ def resume(
     reader = LogReader(writer.file, writer.path)
     replay = None
     if reader.header is not None:
-        if difference := _difference(reader.header, problem, options):
+        if mismatch := _mismatch(reader.header, problem, options):
             raise LogError(
-                f"{writer.path} belongs to another study: {difference}. "
+                f"{writer.path} belongs to another study: {mismatch}. "
                 "Undo the change to resume it, or use another log"
             )
         replay = Replay(reader, on_progress)
@@ -37,11 +37,11 @@ def resume(
     return replay
 
 
-def _difference(header: Header, problem: Problem, options: dict[str, Any]) -> str | None:
+def _mismatch(header: Header, problem: Problem, options: dict[str, Any]) -> str | None:
     for name, wanted in options.items():
         if wanted is not None and wanted != (logged := getattr(header, name)):
             return f"{name} is {logged!r} there and {wanted!r} here"
-    return problem._difference(header.problem)
+    return difference(problem, header.problem)
 
 
 def _cut_tail(writer: LogWriter, tail: Unreadable) -> None:

@@ -10,7 +10,7 @@ import weakref
 from pathlib import Path
 from typing import Any, BinaryIO
 
-from .._errors import LogError
+from ..errors import LogError
 from .frames import MAGIC, Framer
 
 SYNC_INTERVAL = 0.5  # seconds; leaves the sync itself time to finish within one

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._display import one_line
-from .._results import History
+from ..results.display import one_line
+from ..results.tables import History
 
 _CAUSE_WIDTH = 160
 _DETAIL_LINES, _DETAIL_WIDTH = 40, 200

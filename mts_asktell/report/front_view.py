@@ -7,13 +7,16 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from .._columns import Column, constraint_columns, free_variable_columns, objective_columns
-from .._display import as_text, digits_for
-from .._figure_parts import Spec
-from .._figures import Selection, best_value_figure, scatter_figure
-from .._parallel_axes import emphasised, parallel_figure
-from .._results import Front, History, Table, excess
-from .._variables import Choice
+from ..problem.problem import definition_of
+from ..problem.variables import Choice
+from ..results.columns import Column, constraint_columns, free_variable_columns, objective_columns
+from ..results.display import as_text, digits_for
+from ..results.dominance import excess, improving_rows
+from ..results.figures.front import Selection, best_value_figure, scatter_figure
+from ..results.figures.parallel_axes import emphasised, parallel_figure
+from ..results.figures.parts import Spec
+from ..results.rows import take
+from ..results.tables import Front, History, Table
 from ..search.contract import Array
 from ..search.thinning import scaled_to_unit
 from .progress import Timeline
@@ -65,20 +68,23 @@ class FrontView:
         count = len(history.problem.objective_names)
         rows = _background_rows(history, self._front)
         if count == 1:
-            way = self._front._way_here or self._front
+            best = improving_rows(history.problem, history.objectives, history.feasible)
+            way = take(history, best) if len(best) else self._front
             times = timeline.times[np.searchsorted(history.ids, way.ids)]
-            others = history._take(rows), timeline.times[rows]
+            others = take(history, rows), timeline.times[rows]
             return {"front": best_value_figure(way, times, "evaluations", others)}
         parallel = parallel_figure(self._points, self.compromise, reference)
         parallel = emphasised(parallel, self.compromise)
         if count > 3:
             return {"front": parallel}
-        scatter = scatter_figure(self._selection, history._take(rows), reference)
+        scatter = scatter_figure(self._selection, take(history, rows), reference)
         return {"front": scatter} | ({"parallel": parallel} if len(self.ids) > 1 else {})
 
     def _objectives(self) -> Group:
         columns = objective_columns(self._points)
-        shortfalls = scaled_to_unit(self._points.objectives * self._points.problem._signs)
+        shortfalls = scaled_to_unit(
+            self._points.objectives * definition_of(self._points.problem).signs
+        )
         places = (1 - shortfalls[self.compromise]).tolist()
         lines = [
             Line(column.name, column.goal, self._text(column), place if len(self.ids) > 1 else None)

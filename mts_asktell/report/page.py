@@ -7,10 +7,10 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from .._display import as_text, counted, one_line
-from .._figures import MOST_POINTS
-from .._study import Study
-from ..integrations._extras import import_extra
+from ..errors import import_extra
+from ..results.display import as_text, counted, one_line
+from ..results.figures.front import MOST_POINTS
+from ..study.view import Study
 from .failures import group_failures
 from .front_view import FrontView
 from .progress import Timeline, assess_progress
@@ -33,7 +33,7 @@ def render_page(study: Study, log: Path) -> bytes:
         "log": log,
         "study": study,
         "written": datetime.now().astimezone().strftime("%Y-%m-%d %H:%M %Z"),
-        "pending": len(study._ledger.pending),
+        "pending": len(study.pending()),
         "imported": len(history) - study.evaluated,
         "results": int((history.status != "failed").sum()),
         "feasible": int(history.feasible.sum()),

@@ -7,11 +7,13 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from .._columns import objective_columns
-from .._display import as_text, counted, digits_for, one_line
-from .._figure_parts import FRONT, LABEL_WIDTH, VIOLATING, Spec, axis, layout
-from .._hypervolume import growth
-from .._results import Front, History, excess
+from ..problem.problem import definition_of
+from ..results.columns import objective_columns
+from ..results.display import as_text, counted, digits_for, one_line
+from ..results.dominance import excess
+from ..results.figures.parts import FRONT, LABEL_WIDTH, VIOLATING, Spec, axis, layout
+from ..results.hypervolume import growth
+from ..results.tables import Front, History
 from ..search.contract import Array
 
 _CHECKPOINTS = 100
@@ -66,7 +68,7 @@ def assess_progress(history: History, front: Front, timeline: Timeline) -> Progr
 
 
 def _hypervolume(history: History, front: Front, timeline: Timeline) -> Progress:
-    signs = np.array(history.problem._signs)
+    signs = np.array(definition_of(history.problem).signs)
     # In halves, since the difference of two finite numbers may overflow.
     halves, on_front = history.objectives * signs / 2, front.objectives * signs / 2
     worst, span = on_front.max(axis=0), np.ptp(on_front, axis=0)
@@ -94,7 +96,7 @@ def _hypervolume(history: History, front: Front, timeline: Timeline) -> Progress
 
 
 def _best_value(history: History, timeline: Timeline) -> Progress:
-    sign = history.problem._signs[0]
+    sign = definition_of(history.problem).signs[0]
     values = np.where(history.feasible, history.objectives[:, 0] * sign, np.inf)
     least = timeline.least_so_far(values)
     best, earlier = float(least[-1]), float(least[timeline.before_recent])

@@ -6,8 +6,9 @@ import numpy as np
 
 from mts_evaluators import cec2009
 
-from .._results import History
-from ..problem import Problem
+from ..problem.problem import Problem
+from ..results.rows import take
+from ..results.tables import History
 
 _CHECKED_ROWS = 8
 _TOLERANCE = 1e-9  # a worker in another language rounds differently
@@ -21,7 +22,7 @@ def find_builtin(history: History) -> cec2009.Benchmark | None:
     usable = np.flatnonzero(history.status != "failed")
     if not len(usable):
         return None
-    sample = history._take(usable[np.linspace(0, len(usable) - 1, _CHECKED_ROWS).astype(int)])
+    sample = take(history, usable[np.linspace(0, len(usable) - 1, _CHECKED_ROWS).astype(int)])
     logged = np.hstack([sample.objectives, sample.constraints])
     for each in map(cec2009.get, cec2009.NAMES):
         if len(each.lower) != sample.x.shape[1]:

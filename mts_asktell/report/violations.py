@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from .._columns import constraint_columns
-from .._results import History, excess
+from ..results.columns import constraint_columns
+from ..results.dominance import excess
+from ..results.tables import History
 
 
 @dataclass(frozen=True)

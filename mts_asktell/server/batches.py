@@ -4,10 +4,9 @@ import logging
 from typing import NamedTuple
 
 from mts_protocol import RefusedError
-from mts_protocol._codec import encode, is_json
-from mts_protocol._requests import AskRequest, Request, parse_request
+from mts_protocol.serving import AskRequest, Request, encode, is_json, parse_request
 
-from .._errors import ConflictingResultError, ResultError, UnknownTrialError
+from ..errors import ConflictingResultError, ResultError, UnknownTrialError
 from .service import Fields, Service
 
 # Bounds on a batch, so that a flood delays no reply for long and holds little memory.

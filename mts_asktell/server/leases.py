@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import chain
 
-from .._trial import Trial
+from ..engine.trial import Trial
 
 
 @dataclass(slots=True)

@@ -8,10 +8,9 @@ from collections.abc import Callable, Iterator
 import zmq
 
 from mts_protocol import WireError
-from mts_protocol._address import is_ipv6
-from mts_protocol._codec import MAX_REQUEST_BYTES
+from mts_protocol.serving import MAX_REQUEST_BYTES, is_ipv6
 
-from ..optimizer import Optimizer
+from ..study.optimizer import Optimizer
 from .batches import MOST_REPLIES, Batcher, Envelope
 from .security import Access, AllowList
 from .service import Service

@@ -2,7 +2,7 @@
 
 from collections import OrderedDict
 
-from .._trial import Trial
+from ..engine.trial import Trial
 
 AskKey = tuple[str | None, str]
 """The worker's name, if it gave one, and its request key."""

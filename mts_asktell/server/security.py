@@ -6,8 +6,14 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from mts_protocol import WireError
-from mts_protocol._address import endpoint_of, is_local
-from mts_protocol._keys import PUBLIC_SUFFIX, KeyPair, read_key_pair, read_public_key
+from mts_protocol.serving import (
+    PUBLIC_SUFFIX,
+    KeyPair,
+    endpoint_of,
+    is_local,
+    read_key_pair,
+    read_public_key,
+)
 
 # A refused client knocks ten times a second; each key is reported once, and only so many.
 _MOST_REPORTED_KEYS = 100

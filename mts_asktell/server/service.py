@@ -5,9 +5,9 @@ from itertools import islice
 from typing import Any
 
 from mts_protocol import RefusedError
-from mts_protocol._fields import MAX_TRIALS_PER_ASK
-from mts_protocol._replies import PROTOCOL_VERSION
-from mts_protocol._requests import (
+from mts_protocol.serving import (
+    MAX_TRIALS_PER_ASK,
+    PROTOCOL_VERSION,
     AskRequest,
     FailRequest,
     FrontRequest,
@@ -17,9 +17,10 @@ from mts_protocol._requests import (
     TellRequest,
 )
 
-from .._errors import NoTrialAvailable
-from .._trial import Trial
-from ..optimizer import Optimizer
+from ..engine.trial import Trial
+from ..errors import NoTrialAvailable
+from ..problem.problem import definition_of
+from ..study.optimizer import Optimizer
 from .leases import Lease, Leases
 from .recent_asks import RecentAsks
 from .roster import Roster
@@ -126,7 +127,7 @@ class Service:
 
     def _params_of(self, trial: Trial) -> Fields:
         # `trial.params` would keep the dict alive for as long as the request key is remembered.
-        return self.optimizer.problem._params_of(trial.x)
+        return definition_of(self.optimizer.problem).params_of(trial.x)
 
     def _trials_for(self, request: AskRequest, worker: str, now: float) -> list[Trial]:
         key = None if request.request is None else (request.worker, request.request)
@@ -222,7 +223,7 @@ def _abandoned_points(optimizer: Optimizer) -> dict[int, Fields]:
         return {}
     history = optimizer.history()
     return {
-        int(history.ids[row]): optimizer.problem._params_of(history.x[row])
+        int(history.ids[row]): definition_of(optimizer.problem).params_of(history.x[row])
         for row, reason in enumerate(history.reasons)
         if reason == ABANDONED
     }

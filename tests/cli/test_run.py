@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 from mts_asktell import Optimizer, read_log
-from mts_asktell.cli.study import load_study
+from mts_asktell.files.study import load_study
 from mts_evaluators import cec2009
 from tests.cli.studies import logged, write
 

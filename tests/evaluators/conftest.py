@@ -2,7 +2,7 @@ import tempfile
 
 import pytest
 
-from mts_evaluators._simulator import Simulator
+from mts_evaluators.simulator import Simulator
 
 
 @pytest.fixture

@@ -3,7 +3,7 @@ import time
 
 import pytest
 
-from mts_evaluators._simulator import EvaluationFailed
+from mts_evaluators.simulator import EvaluationFailed
 
 
 def sh(script, *arguments):

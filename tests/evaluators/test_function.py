@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from mts_evaluators._simulator import (
+from mts_evaluators.simulator import (
     EvaluationCancelled,
     EvaluationFailed,
     SimulatorError,

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from mts_asktell import read_log
-from mts_evaluators._simulator import Simulator
+from mts_evaluators.simulator import Simulator
 from tests.tools import require
 
 STUDY = Path(__file__).parents[2] / "evaluators" / "ngspice" / "amplifier.toml"

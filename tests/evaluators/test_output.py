@@ -5,9 +5,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from mts_evaluators._simulator import EvaluationFailed
-from mts_evaluators._simulator.drivers import read_dakota_results
-from mts_evaluators._simulator.output import read_output
+from mts_evaluators.simulator import EvaluationFailed
+from mts_evaluators.simulator.drivers import read_dakota_results
+from mts_evaluators.simulator.output import read_output
 
 BOTH = ("gain", "power")
 fuzz = settings(derandomize=True, deadline=None, max_examples=200)

@@ -11,7 +11,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 
-from mts_evaluators._simulator import EvaluationCancelled, processes
+from mts_evaluators.simulator import EvaluationCancelled, processes
 from tests.evaluators.helpers import evaluate, eventually, has_ended, read_pid, reason, sh
 
 

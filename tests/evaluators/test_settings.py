@@ -2,7 +2,7 @@ import re
 
 import pytest
 
-from mts_evaluators._simulator import Simulator, SimulatorError
+from mts_evaluators.simulator import Simulator, SimulatorError
 
 RUN = {"command": ["true"]}
 

@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from mts_evaluators._text import decode_text
+from mts_evaluators.text import decode_text
 
 TEXT = "# Größe in µm, 20 °C\nwidth = 1.5\n"
 WIDE = ["utf-16-le", "utf-16-be", "utf-32-le", "utf-32-be"]

@@ -4,13 +4,13 @@ import sys
 import pytest
 
 from mts_asktell import integrations
-from mts_asktell.integrations.dask import dask_cluster
+from mts_asktell.running.dask import dask_cluster
 
 
 def test_the_core_imports_no_other_library():
-    code = "import sys, mts_asktell, mts_asktell.integrations.dask; print(*sys.modules)"
+    code = "import sys, mts_asktell, mts_asktell.running.dask; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
-    assert "mts_asktell.integrations._optimize" in loaded
+    assert "mts_asktell.running.optimize" in loaded
     libraries = {"optuna", "pymoo", "gest_api", "dask", "distributed", "loky", "rich"}
     assert not libraries & set(loaded)
 

@@ -13,10 +13,10 @@ from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 from mts_asktell import Optimizer, Problem
-from mts_asktell._hypervolume import growth
 from mts_asktell.report.failures import group_failures
 from mts_asktell.report.page import render_page
 from mts_asktell.report.reference import find_builtin
+from mts_asktell.results.hypervolume import growth
 from mts_evaluators import cec2009
 from tests.report.studies import UNIT, beam, many_objectives, run, scripted, sphere, with_results
 

@@ -8,8 +8,10 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ..._options import MOST_TRIALS_PER_ASK
-from ..mistakes import Mistake
+from ...errors import Mistake
+from ...files.paths import find_log
+from ...results.display import counted
+from ...study.options import MOST_TRIALS_PER_ASK
 from ..options import (
     BudgetOption,
     FormatOption,
@@ -20,12 +22,11 @@ from ..options import (
     StrategyOption,
     StudyArgument,
 )
-from ..paths import find_log
-from ..terminal import command_line, counted, note
+from ..terminal import command_line, note
 
 if TYPE_CHECKING:
-    from ..._trial import Trial
-    from ...optimizer import Optimizer
+    from ...engine.trial import Trial
+    from ...study.optimizer import Optimizer
 
 
 def ask(
@@ -48,21 +49,21 @@ def ask(
     log: LogOption = None,
 ) -> None:
     """Write new trials as a table to fill in."""
-    from ...log.snapshot import read_log
-    from ..opening import open_optimizer
-    from ..study import load_study
-    from ..tables.writing import Destination, write_trials
+    from ...files.opening import open_optimizer
+    from ...files.plan import read_plan
+    from ...files.tables.writing import Destination, write_trials
+    from ...study.snapshot import read_log
 
-    loaded = load_study(study)
+    plan = read_plan(study)
     destination = Destination.choose(output, table_format)
-    _check_new_file(destination.path, log or loaded.default_log)
+    _check_new_file(destination.path, log or plan.default_log)
     if pending:
-        logged = read_log(find_log(log or loaded.default_log))
+        logged = read_log(find_log(log or plan.default_log))
         problem, trials = logged.problem, logged.pending()[:count]
         remark = f"{counted(len(logged.pending()), 'trial')} pending."
     else:
         with open_optimizer(
-            loaded, log, budget=budget, seed=seed, strategy=strategy, keep_model=keep_model
+            plan, log, budget=budget, seed=seed, strategy=strategy, keep_model=keep_model
         ) as optimizer:
             problem, trials = optimizer.problem, _new_trials(optimizer, count or 1)
             remark = _remark(len(trials), count or 1, len(optimizer.pending()))

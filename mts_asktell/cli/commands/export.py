@@ -4,10 +4,11 @@ from typing import Annotated
 
 import typer
 
-from ..mistakes import Mistake
+from ...errors import Mistake
+from ...files.paths import find_log
+from ...results.display import counted
 from ..options import FormatOption, LogArgument, OutputOption
-from ..paths import find_log
-from ..terminal import counted, note
+from ..terminal import note
 
 
 def export(
@@ -21,8 +22,8 @@ def export(
     output: OutputOption = None,
 ) -> None:
     """Write a log's results as a table."""
-    from ...log.snapshot import read_log
-    from ..tables.writing import Destination, write_results
+    from ...files.tables.writing import Destination, write_results
+    from ...study.snapshot import read_log
 
     log = find_log(log)
     destination = Destination.choose(output, table_format)

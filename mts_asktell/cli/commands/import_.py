@@ -1,6 +1,7 @@
 """`mts import`"""
 
-from ..mistakes import Mistake
+from ...errors import Mistake
+from ...results.display import counted
 from ..options import (
     BudgetOption,
     DecimalOption,
@@ -12,7 +13,7 @@ from ..options import (
     StudyArgument,
     TableArgument,
 )
-from ..terminal import counted, note, say
+from ..terminal import note, say
 
 
 def import_(
@@ -30,15 +31,15 @@ def import_(
 
     They steer the search and cost no budget. Columns are matched by name.
     """
-    from ..opening import is_started, open_optimizer
-    from ..study import load_study
-    from ..tables.entries import list_faults, read_entries
-    from ..tables.importing import add_entries, usable_entries
-    from ..tables.layout import Layout
+    from ...files.opening import is_started, open_optimizer
+    from ...files.plan import read_plan
+    from ...files.tables.entries import list_faults, read_entries
+    from ...files.tables.importing import add_entries, usable_entries
+    from ...files.tables.layout import Layout
 
-    loaded = load_study(study)
-    log = log or loaded.default_log
-    layout = Layout(loaded.problem)
+    plan = read_plan(study)
+    log = log or plan.default_log
+    layout = Layout(plan.problem)
     required = [*layout.free_variables, *layout.to_fill_in]
     entries, unreadable = read_entries(file, layout, required, decimal and decimal.character, sheet)
     entries, unfit = usable_entries(layout, entries)
@@ -47,7 +48,7 @@ def import_(
         raise Mistake(f"{file} has no rows below its header")
     if entries:
         with open_optimizer(
-            loaded.without_options() if is_started(log) else loaded,
+            plan.without_options() if is_started(log) else plan,
             log,
             budget=budget,
             seed=seed,

@@ -8,8 +8,8 @@ from typing import Annotated
 
 import typer
 
-from ..mistakes import Mistake
-from ..paths import LOG_SUFFIX
+from ...errors import Mistake
+from ...files.paths import LOG_SUFFIX
 from ..terminal import command_line, say
 
 _DEFAULT_NAME = "study.toml"

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from ..mistakes import Mistake
+from ...errors import Mistake
 from ..terminal import aligned, command_line, note, say
 
 _FIRST_NAMES = ["server", "worker"]
@@ -21,7 +21,7 @@ def keygen(
     folder: Annotated[Path, typer.Option(metavar="PATH", help="Where to write.")] = Path("keys"),
 ) -> None:
     """Write keys for serving a study beyond this machine."""
-    from mts_protocol._keys import key_files, write_key_pair
+    from mts_protocol.serving import key_files, write_key_pair
 
     files = {name: key_files(folder, _checked(name)) for name in names or _FIRST_NAMES}
     for path in (path for pair in files.values() for path in pair):

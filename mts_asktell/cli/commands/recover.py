@@ -5,9 +5,10 @@ from typing import Annotated
 
 import typer
 
+from ...files.paths import LOG_SUFFIX, find_log
+from ...results.display import counted, listed
 from ..options import LogArgument
-from ..paths import LOG_SUFFIX, find_log
-from ..terminal import counted, listed, say
+from ..terminal import say
 
 
 def recover(
@@ -20,12 +21,12 @@ def recover(
     ] = None,
 ) -> None:
     """Copy a damaged log's readable records to a new log."""
-    from ...log import recover as salvage
-    from ...log.snapshot import read_log
+    from ...log.recover import recover as salvage
+    from ...study.snapshot import read_log
 
     log = find_log(log)
     output = output or log.with_suffix(f".recovered{LOG_SUFFIX}")
-    recovery = salvage.recover(log, output)
+    recovery = salvage(log, output)
     evaluations = counted(read_log(output).evaluated, "evaluation")
     say(f"Copied {counted(recovery.records, 'record')}, with {evaluations}, to {output}.")
     if not recovery.gaps:

@@ -2,15 +2,15 @@
 
 import typer
 
+from ...files.paths import find_log
 from ..options import LogArgument
-from ..paths import find_log
 from ..terminal import say
 
 
 def replay(log: LogArgument) -> None:
     """Check that a log replays bit for bit. No simulator runs."""
     from ...log.replay import verify
-    from ..progress import replay_bar
+    from ...running.progress import replay_bar
 
     log = find_log(log)
     with replay_bar(log) as on_progress:

@@ -6,9 +6,9 @@ from typing import Annotated
 
 import typer
 
-from ..mistakes import Mistake
+from ...errors import Mistake
+from ...files.paths import LOG_SUFFIX, find_log
 from ..options import LogArgument
-from ..paths import LOG_SUFFIX, find_log
 from ..terminal import note
 
 
@@ -25,8 +25,8 @@ def report(
     ] = None,
 ) -> None:
     """Write one HTML page about a study, which works offline."""
-    from ...log.snapshot import read_log
     from ...report.page import render_page
+    from ...study.snapshot import read_log
 
     log = find_log(log)
     output = output or log.with_suffix(".html")

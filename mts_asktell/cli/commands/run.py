@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from contextlib import ExitStack
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated
 
 import typer
 
+from ...errors import Mistake
+from ...files.study import load_study, plan_of
+from ...running.loop import AllTrialsFailed
+from ...study.optimizer import Optimizer
 from ..interrupts import resumable
-from ..mistakes import Mistake
 from ..options import (
     BudgetOption,
     KeepModelOption,
@@ -17,10 +19,6 @@ from ..options import (
     StrategyOption,
     StudyArgument,
 )
-
-if TYPE_CHECKING:
-    from ...optimizer import Optimizer
-    from ..study import Study
 
 
 def run(
@@ -42,51 +40,28 @@ def run(
     ] = None,
 ) -> None:
     """Optimize a study. The same command again resumes it."""
-    from ..opening import open_optimizer
-    from ..study import load_study
     from ..summary import announce, show_summary
 
-    loaded = load_study(study)
-    log = log or loaded.default_log
-    with resumable(), ExitStack() as stack:
-        how = _start_evaluator(stack, loaded, workers, dask)
-        optimizer = open_optimizer(
-            loaded, log, budget=budget, seed=seed, strategy=strategy, keep_model=keep_model
-        )
-        with optimizer:
-            announce(optimizer)
-            _evaluate(optimizer, how)
-    show_summary(optimizer, log, loaded.builtin)
+    loaded, opened = load_study(study), []
 
-
-def _start_evaluator(
-    stack: ExitStack, study: Study, workers: int | None, dask: str | None
-) -> dict[str, Any]:
-    """The arguments of `run_trials`. Leaving `stack` ends whatever is still being evaluated."""
-    evaluator = study.require_evaluator()
-    stack.callback(evaluator.close)
-    how = {"explain": str, "with_params": study.builtin is None}
-    if dask is None:
-        evaluator.check()
-        return how | {"evaluate": evaluator.evaluate, "workers": workers or 1}
-
-    from ...integrations.dask import dask_cluster
-
-    cluster = stack.enter_context(dask_cluster(dask, evaluator, workers))
-    return how | {
-        "evaluate": cluster.evaluate,
-        "executor": cluster.executor,
-        "workers": cluster.workers,
-    }
-
-
-def _evaluate(optimizer: Optimizer, how: dict[str, Any]) -> None:
-    from ...integrations._loop import AllTrialsFailed, run_trials
-    from ..progress import progress_bar
+    def on_open(optimizer: Optimizer) -> None:
+        opened.append(optimizer)
+        announce(optimizer)
 
     try:
-        with progress_bar(optimizer):
-            run_trials(optimizer, **how)
+        with resumable():
+            loaded.run(
+                workers,
+                budget=budget,
+                seed=seed,
+                strategy=strategy,
+                keep_model=keep_model,
+                log=log,
+                dask=dask,
+                _on_open=on_open,
+            )
     except AllTrialsFailed as stop:
-        remedy = "run the same command again" if not optimizer.done else "raise the budget"
+        remedy = "raise the budget" if opened[0].done else "run the same command again"
         raise Mistake(f"{stop}\nMend the simulator, then {remedy}.") from None
+    plan = plan_of(loaded)
+    show_summary(opened[0], log or plan.default_log, plan.builtin)

@@ -6,8 +6,8 @@ from typing import Annotated
 
 import typer
 
+from ...errors import Mistake
 from ..interrupts import resumable
-from ..mistakes import Mistake
 from ..options import (
     BudgetOption,
     KeepModelOption,
@@ -51,27 +51,27 @@ def serve(
     """Hand a study's trials to workers. The same command again resumes it."""
     import zmq
 
+    from ...files.opening import open_optimizer
+    from ...files.plan import read_plan
+    from ...running.progress import progress_bar
     from ...server.loop import listen, serve_until_over
     from ...server.security import check_access
-    from ..opening import open_optimizer
-    from ..progress import progress_bar
-    from ..study import load_study
     from ..summary import announce, show_summary
 
     if not 0 < lease < math.inf:
         raise Mistake(f"--lease must be a positive number of seconds, not {lease:g}")
     show_notices()
-    loaded = load_study(study)
-    log = log or loaded.default_log
+    plan = read_plan(study)
+    log = log or plan.default_log
     # Listening comes first, so that a port in use leaves no log behind.
     with resumable(), listen(check_access(bind, key, allow or (), insecure)) as router:
         optimizer = open_optimizer(
-            loaded, log, budget=budget, seed=seed, strategy=strategy, keep_model=keep_model
+            plan, log, budget=budget, seed=seed, strategy=strategy, keep_model=keep_model
         )
         with optimizer:
             announce(optimizer)
             endpoint = router.get_string(zmq.LAST_ENDPOINT)
-            note(f"Serving {loaded.name} on {endpoint}")
+            note(f"Serving {plan.name} on {endpoint}")
             with progress_bar(optimizer):
                 serve_until_over(router, optimizer, lease)
-    show_summary(optimizer, log, loaded.builtin)
+    show_summary(optimizer, log, plan.builtin)

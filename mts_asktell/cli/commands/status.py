@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from ..paths import find_log
+from ...files.paths import find_log
 from ..terminal import say
 from ..wire_options import ClientKey, ServerKey
 
@@ -29,7 +29,7 @@ def status(
         show_live_status(source, key=key, server_key=server_key, as_json=as_json)
         return
 
-    from ...log.snapshot import read_log
+    from ...study.snapshot import read_log
     from ..summary import show_summary, summary_fields
 
     log = find_log(Path(source))

@@ -1,9 +1,10 @@
 """`mts tell`"""
 
-from ..mistakes import Mistake
+from ...errors import Mistake
+from ...files.paths import find_log
+from ...results.display import counted
 from ..options import DecimalOption, LogOption, SheetOption, StudyArgument, TableArgument
-from ..paths import find_log
-from ..terminal import counted, say
+from ..terminal import say
 
 
 def tell(
@@ -17,20 +18,20 @@ def tell(
 
     Rows without results stay pending. Write 'failed' in a result's cell for a trial that has none.
     """
-    from ..opening import open_optimizer
-    from ..study import load_study
+    from ...files.opening import open_optimizer
+    from ...files.plan import read_plan
+    from ...files.tables.entries import list_faults, read_entries
+    from ...files.tables.layout import Layout
+    from ...files.tables.matching import is_failure
+    from ...files.tables.telling import check_entries, tell_entry
     from ..summary import progress_of
-    from ..tables.entries import list_faults, read_entries
-    from ..tables.layout import Layout
-    from ..tables.matching import is_failure
-    from ..tables.telling import check_entries, tell_entry
 
-    loaded = load_study(study)
-    log = find_log(log or loaded.default_log)
-    layout = Layout(loaded.problem)
+    plan = read_plan(study)
+    log = find_log(log or plan.default_log)
+    layout = Layout(plan.problem)
     required = [layout.id, *layout.to_fill_in]
     entries, faults = read_entries(file, layout, required, decimal and decimal.character, sheet)
-    with open_optimizer(loaded.without_options(), log) as optimizer:
+    with open_optimizer(plan.without_options(), log) as optimizer:
         telling = check_entries(optimizer, layout, entries)
         if faults := [fault for fault in faults if not fault.is_aside] + telling.faults:
             raise Mistake(

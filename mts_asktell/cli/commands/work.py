@@ -8,15 +8,16 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ..mistakes import Mistake
+from ...errors import Mistake
+from ...results.display import counted
 from ..options import StudyArgument
-from ..terminal import counted, note
+from ..terminal import note
 from ..wire_options import DEFAULT_ADDRESS, DEFAULT_PATIENCE, ClientKey, ServerKey, show_notices
 
 if TYPE_CHECKING:
     from mts_protocol import Client
 
-    from ..study import Study
+    from ...files.plan import Plan
 
 
 def work(
@@ -37,22 +38,22 @@ def work(
     """Evaluate trials for `mts serve` until its study is done."""
     from mts_protocol import Client
 
-    from ..study import load_study
+    from ...files.plan import read_plan
 
     show_notices()
-    loaded = load_study(study)
+    plan = read_plan(study)
     try:
         with Client(
             connect, name=name, patience=patience, key=key, server_key=server_key
         ) as client:
-            finished = _evaluate_trials(client, loaded)
+            finished = _evaluate_trials(client, plan)
     except KeyboardInterrupt as interrupt:
         note("Stopped. The server offers an unfinished trial again when its lease runs out.")
         raise typer.Exit(getattr(interrupt, "exit_status", 128 + signal.SIGINT)) from None
     note(f"The study is done. This worker finished {counted(finished, 'trial')}.")
 
 
-def _evaluate_trials(client: Client, study: Study) -> int:
+def _evaluate_trials(client: Client, study: Plan) -> int:
     from concurrent.futures import ThreadPoolExecutor
 
     import numpy as np
@@ -61,7 +62,7 @@ def _evaluate_trials(client: Client, study: Study) -> int:
 
     # Ctrl-C lands in the main thread. There, it could come between starting a simulator and noting
     # that it must be ended.
-    with ThreadPoolExecutor(1) as thread, closing(study.require_evaluator()) as evaluator:
+    with ThreadPoolExecutor(1) as thread, closing(study.new_evaluator()) as evaluator:
 
         def evaluate(trial: mts_protocol.Trial) -> object:
             x = np.array(trial.x)
@@ -72,11 +73,11 @@ def _evaluate_trials(client: Client, study: Study) -> int:
         return mts_protocol.work(client, evaluate, outbox=study.default_log.parent)
 
 
-def _require_same_problem(client: Client, study: Study) -> None:
-    from ...problem import Problem
+def _require_same_problem(client: Client, study: Plan) -> None:
+    from ...problem.problem import Problem, difference
 
-    if difference := study.problem._difference(Problem(**client.describe().problem)):
+    if mismatch := difference(study.problem, Problem(**client.describe().problem)):
         raise Mistake(
-            f"the server's problem is not that of {study.name}: {difference}. "
+            f"the server's problem is not that of {study.name}: {mismatch}. "
             "Give `mts work` the same study as `mts serve`"
         )

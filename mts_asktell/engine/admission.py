@@ -1,0 +1,53 @@
+"""Whether a ledger can take a result: which row it is for, and if it repeats or contradicts one."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from ..errors import ConflictingResultError, UnknownTrialError
+from ..problem.told import Told, read_told
+from ..problem.variables import is_number
+from ..search.contract import Values
+from .ledger import FAILED, LOST, Ledger
+from .trial import Trial, is_from
+
+
+def row_of(ledger: Ledger, trial_or_id: Any) -> int:
+    if isinstance(trial_or_id, Trial):
+        if is_from(ledger, trial_or_id):
+            return trial_or_id.id
+        raise UnknownTrialError(f"trial {trial_or_id.id} was handed out by another optimizer")
+    row = trial_or_id
+    in_range = is_number(row) and 0 <= row < len(ledger.points) and row == int(row)
+    if not in_range or ledger.status[int(row)] == LOST:
+        raise UnknownTrialError(f"no trial has the id {row!r}")
+    return int(row)
+
+
+def check_tell(ledger: Ledger, trial_id: int, objectives: Told, constraints: Told = ()) -> bool:
+    """Answer or raise as `Optimizer.tell` would, changing nothing."""
+    row = row_of(ledger, trial_id)
+    told = read_told(ledger.problem, objectives, constraints)
+    return row in ledger.pending or refuse_unless_same(ledger, row, told)
+
+
+def is_news(ledger: Ledger, point: bytes, told: Values) -> bool:
+    known = ledger.id_of.get(point)
+    if known is None or known in ledger.pending:
+        return True
+    if ledger.status[known] == FAILED:
+        return not ledger.not_finite(told)
+    return refuse_unless_same(ledger, known, told)
+
+
+def refuse_unless_same(ledger: Ledger, row: int, told: Values | None) -> bool:
+    """False, the answer to a repeat, for a finished row's own outcome (None: a failure)."""
+    failed = ledger.status[row] == FAILED
+    if failed if told is None else ledger.holds(row, told):
+        return False
+    if failed:
+        raise ConflictingResultError(f"trial {row} has already failed: {ledger.reasons[row]}")
+    raise ConflictingResultError(
+        f"trial {row} already has the result {list(ledger.unpack(ledger.values[row]))}, "
+        f"so {'a failure' if told is None else list(told)} is refused"
+    )

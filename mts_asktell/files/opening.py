@@ -1,0 +1,40 @@
+"""Opening the optimizer of a study."""
+
+from pathlib import Path
+
+from ..running.progress import replay_bar
+from ..study.optimizer import Optimizer
+from .plan import Plan
+
+# The budget of the CEC 2009 competition, which the published figures for its problems assume.
+BUILTIN_BUDGET = 300_000
+
+
+def open_optimizer(
+    plan: Plan,
+    log: Path | None = None,
+    *,
+    budget: int | None = None,
+    seed: int | None = None,
+    strategy: str | None = None,
+    keep_model: bool | None = None,
+) -> Optimizer:
+    """Start or resume the study's log. A flag outranks the study file, and that the log."""
+    log = log or plan.default_log
+    budget = plan.budget if budget is None else budget
+    if budget is None and plan.builtin and not is_started(log):
+        budget = BUILTIN_BUDGET
+    with replay_bar(log) as on_replay:
+        return Optimizer(
+            plan.problem,
+            budget=budget,
+            seed=plan.seed if seed is None else seed,
+            strategy=plan.strategy if strategy is None else strategy.lower(),
+            keep_model=plan.keep_model if keep_model is None else keep_model,
+            log=log,
+            _on_replay=on_replay,
+        )
+
+
+def is_started(log: Path) -> bool:
+    return log.is_file() and log.stat().st_size > 0

@@ -1,0 +1,120 @@
+"""What a study file or a built-in problem's name stands for: a problem, settings, an evaluator."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import Path
+from typing import Any, Protocol
+
+from mts_evaluators import cec2009
+
+from ..errors import Mistake, ProblemError
+from ..problem.problem import Problem
+from ..search.contract import Array
+from ..study.options import check_options, whole_number
+from .paths import LOG_SUFFIX, similar_file
+from .study_file import read_study_file
+
+
+class Evaluator(Protocol):
+    def evaluate(
+        self, trial_id: int, x: Array, params: Mapping[str, Any]
+    ) -> tuple[tuple[float, ...], tuple[float, ...]]: ...
+
+    def check(self) -> None:
+        """Raise unless this machine can evaluate."""
+
+    def cancel(self) -> None: ...
+
+    def close(self) -> None: ...
+
+
+@dataclass(frozen=True)
+class Plan:
+    """Options that the study leaves open are None."""
+
+    name: str
+    problem: Problem
+    default_log: Path
+    make_evaluator: Callable[[], Evaluator] | None
+    """Each run needs its own, since closing one is final."""
+    builtin: cec2009.Benchmark | None = None
+    budget: int | None = None
+    seed: int | None = None
+    strategy: str | None = None
+    keep_model: bool | None = None
+
+    def without_options(self) -> Plan:
+        """For resuming a log with its own options, which earlier flags may have set."""
+        return replace(self, budget=None, seed=None, strategy=None, keep_model=None)
+
+    def new_evaluator(self) -> Evaluator:
+        if self.make_evaluator is None:
+            raise Mistake(
+                f"the study {self.name!r} has no [simulator] table, so nothing here can evaluate "
+                "it. Add one, or hand its trials out with `mts ask` or `mts serve`"
+            )
+        return self.make_evaluator()
+
+
+@dataclass(frozen=True)
+class _Builtin:
+    """A built-in problem as an evaluator. It starts nothing, so it has nothing to end."""
+
+    benchmark: cec2009.Benchmark
+
+    def evaluate(
+        self, trial_id: int, x: Array, params: Mapping[str, Any]
+    ) -> tuple[tuple[float, ...], tuple[float, ...]]:
+        return self.benchmark.evaluate(x)
+
+    def check(self) -> None: ...
+
+    def cancel(self) -> None: ...
+
+    def close(self) -> None: ...
+
+
+def read_plan(name_or_path: str | Path) -> Plan:
+    path = Path(name_or_path)
+    if str(name_or_path).upper() in cec2009.NAMES and not path.is_file():
+        return _builtin_plan(cec2009.get(str(name_or_path)))
+    if path.suffix == LOG_SUFFIX:
+        raise Mistake(f"{path} is a log. Name the study file here, and the log with --log")
+    if not path.exists():
+        raise Mistake(
+            f"{name_or_path} is neither a file nor a built-in problem (UF1 to UF13, CF1 to CF10)"
+            + (similar_file(path, ".toml") or "; `mts init` writes a study file")
+        )
+    return _file_plan(path)
+
+
+def _builtin_plan(benchmark: cec2009.Benchmark) -> Plan:
+    problem = Problem.box(
+        benchmark.lower, benchmark.upper, benchmark.objectives, benchmark.constraints
+    )
+    log = Path(benchmark.name + LOG_SUFFIX)
+    return Plan(benchmark.name, problem, log, partial(_Builtin, benchmark), benchmark)
+
+
+def _file_plan(path: Path) -> Plan:
+    from mts_evaluators.simulator import Simulator, SimulatorError
+
+    keys = read_study_file(path)
+    try:
+        problem = Problem(keys["variables"], keys["objectives"], keys.get("constraints"))
+        options = check_options(keys.get("seed"), keys.get("strategy"), keys.get("keep_model"))
+        if "budget" in keys:
+            options["budget"] = whole_number("budget", keys["budget"])
+        simulator = None
+        if "simulator" in keys:
+            names = problem.variable_names, problem.objective_names, problem.constraint_names
+            simulator = partial(
+                Simulator.from_table, keys["simulator"], path.parent.absolute(), *names
+            )
+            simulator()  # a fault in the table shows now, also where nothing is evaluated
+    except (ProblemError, SimulatorError) as error:
+        raise Mistake(f"{path}: {error}") from None
+    return Plan(path.stem, problem, path.with_suffix(LOG_SUFFIX), simulator, **options)

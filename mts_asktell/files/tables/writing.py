@@ -1,0 +1,149 @@
+"""Writing trials and results with every digit, and with text that stays text."""
+
+from __future__ import annotations
+
+import csv
+import io
+import json
+import math
+import sys
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, BinaryIO, TextIO
+
+from ...engine.trial import Trial
+from ...errors import Mistake, import_extra
+from ...problem.problem import Problem, definition_of
+from ...problem.variables import Choice, Continuous
+from ...results.tables import Front, History
+from ...search.contract import Array
+from .choices import ChoiceCells
+from .formats import TableFormat
+from .layout import Layout
+from .text import as_text
+from .workbook import MOST_ROWS, write_workbook
+
+_SEPARATORS = {TableFormat.csv: ",", TableFormat.tsv: "\t"}
+
+
+@dataclass(frozen=True)
+class Destination:
+    """A file, or standard output, and a format that can be written there."""
+
+    path: Path | None
+    format: TableFormat
+
+    @classmethod
+    def choose(cls, path: Path | None, wanted: TableFormat | None) -> Destination:
+        path = None if str(path) == "-" else path
+        suffix = path.suffix.lower() if path else ""
+        if suffix in (".mtslog", ".toml", ".xls", ".ods"):
+            raise Mistake(f"{path} is no name for a table; end it in .csv, .json or .xlsx")
+        chosen = wanted or TableFormat.__members__.get(suffix[1:], TableFormat.csv)
+        if chosen is TableFormat.xlsx:
+            import_extra("openpyxl", "xlsx")
+            if path is None:
+                raise Mistake("a workbook needs a file; add -o NAME.xlsx")
+        return cls(path, chosen)
+
+
+def write_results(destination: Destination, results: Front | History) -> None:
+    layout = Layout(results.problem)
+    if destination.format is TableFormat.xlsx and len(results) >= MOST_ROWS:
+        raise Mistake(f"a worksheet cannot hold {len(results):,} rows; export them as CSV")
+    header = [layout.id, *layout.variables, *layout.outputs, layout.feasible]
+    if isinstance(results, History):
+        header += [layout.status, layout.reason]
+    _write(destination, header, _result_rows(results, destination.format in _SEPARATORS))
+
+
+def write_trials(destination: Destination, problem: Problem, trials: Sequence[Trial]) -> None:
+    layout = Layout(problem)
+    points = _points(problem, (trial.x for trial in trials), destination.format in _SEPARATORS)
+    blanks = [None] * len(layout.to_fill_in)
+    rows = ([trial.id, *point, *blanks] for trial, point in zip(trials, points, strict=True))
+    _write(destination, [layout.id, *layout.variables, *layout.to_fill_in], rows)
+
+
+def _result_rows(results: Front | History, untyped: bool) -> Iterator[list[Any]]:
+    for index, point in enumerate(_points(results.problem, results.x, untyped)):
+        values = results.objectives[index].tolist() + results.constraints[index].tolist()
+        feasible = bool(results.feasible[index])
+        row = [
+            int(results.ids[index]),
+            *point,
+            *(value if math.isfinite(value) else None for value in values),
+            str(feasible).lower() if untyped else feasible,
+        ]
+        if isinstance(results, History):
+            reason = results.reasons[index]
+            row += [str(results.status[index]), as_text(reason) if untyped else reason]
+        yield row
+
+
+def _points(problem: Problem, xs: Iterable[Array], untyped: bool) -> Iterator[list[Any]]:
+    others = [
+        (place, variable)
+        for place, variable in enumerate(definition_of(problem).variables)
+        if not isinstance(variable, Continuous)
+    ]
+    texts = {
+        place: dict(zip(map(each.at, range(each.size)), cells.texts, strict=True))
+        for place, each in others
+        if untyped and isinstance(each, Choice) and (cells := ChoiceCells(each, typed=False))
+    }
+    for x in xs:
+        point = x.tolist()
+        for place, variable in others:
+            entry = point[place]
+            point[place] = texts[place][entry] if place in texts else variable.param(entry)
+        yield point
+
+
+def _write(destination: Destination, header: list[str], rows: Iterable[list[Any]]) -> None:
+    if destination.path is None:
+        _write_to(sys.stdout.buffer, destination.format, header, rows)
+        return
+    with open(destination.path, "wb") as file:
+        _write_to(file, destination.format, header, rows)
+
+
+def _write_to(
+    file: BinaryIO, form: TableFormat, header: list[str], rows: Iterable[list[Any]]
+) -> None:
+    if form is TableFormat.xlsx:
+        write_workbook(file, header, rows)
+        return
+    text = io.TextIOWrapper(file, encoding="utf-8", newline="")  # whatever the locale
+    try:
+        if form in _SEPARATORS:
+            writer = csv.writer(_UnixLines(text), delimiter=_SEPARATORS[form])
+            writer.writerow(map(as_text, header))
+            writer.writerows(rows)
+        else:
+            _write_json(text, form, header, rows)
+    finally:
+        text.detach().flush()
+
+
+class _UnixLines:
+    """csv quotes a carriage return only if lines end in one, so it is taken off here."""
+
+    def __init__(self, text: TextIO) -> None:
+        self._text = text
+
+    def write(self, line: str) -> None:
+        self._text.write(line.removesuffix("\r\n") + "\n")
+
+
+def _write_json(
+    text: TextIO, form: TableFormat, header: list[str], rows: Iterable[list[Any]]
+) -> None:
+    objects = (json.dumps(dict(zip(header, row, strict=True)), ensure_ascii=False) for row in rows)
+    if form is TableFormat.jsonl:
+        text.writelines(f"{line}\n" for line in objects)
+        return
+    text.write("[")
+    text.writelines(f"{',' if index else ''}\n{line}" for index, line in enumerate(objects))
+    text.write("\n]\n")

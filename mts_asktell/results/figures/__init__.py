@@ -1,0 +1,1 @@
+"""Figures of a front, as plain dicts that plotly draws."""

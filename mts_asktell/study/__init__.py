@@ -1,0 +1,4 @@
+"""`Optimizer`, which ties the engine to its log, and `read_log`, which only reads one."""
+
+# The modules that other folders may import.
+__all__ = ["optimizer", "options", "snapshot", "view"]

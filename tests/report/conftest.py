@@ -1,3 +1,0 @@
-from tests.cli.conftest import mts
-
-__all__ = ["mts"]

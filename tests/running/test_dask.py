@@ -1,0 +1,216 @@
+import os
+import signal
+import socket
+import subprocess
+import sys
+import time
+from functools import partial
+
+import psutil
+import pytest
+from distributed import Client, LocalCluster
+
+from mts_asktell import Problem, optimize, read_log
+from mts_asktell.log.replay import verify
+from mts_asktell.running import dask as dask_integration
+from mts_asktell.running.dask import ClusterError, dask_cluster
+
+PATIENCE = 120
+STUDY = """
+budget = 12
+seed = 1
+strategy = "paper"
+[variables]
+a = { low = 0, high = 1 }
+[objectives]
+f = "min"
+g = "max"
+[simulator]
+command = ["sh", "model.sh"]
+templates = ["model.sh"]
+files = ["offset.txt"]
+"""
+# While the file `gate` exists, each evaluation leaves its process id in `waiting` and waits.
+MODEL = """
+while [ -e "{folder}/gate" ]; do echo $PPID > "{folder}/waiting/$$"; sleep 0.1; done
+echo "f = {{{{a}}}}"
+echo "g = $(cat offset.txt)"
+"""
+
+
+def local_cluster(workers, scheduler_file=None, **options):
+    # With dashboard_address=None the scheduler would still serve its metrics, on port 8787.
+    return LocalCluster(
+        n_workers=workers,
+        threads_per_worker=1,
+        host="127.0.0.1",
+        dashboard_address="127.0.0.1:0",
+        scheduler_kwargs={"dashboard": False, "scheduler_file": scheduler_file},
+        **options,
+    )
+
+
+@pytest.fixture(scope="module")
+def client():
+    with local_cluster(2) as cluster, Client(cluster, set_as_default=False) as client:
+        yield client
+
+
+@pytest.fixture
+def folder(tmp_path):
+    (tmp_path / "study.toml").write_text(STUDY)
+    (tmp_path / "model.sh").write_text(MODEL.format(folder=tmp_path))
+    (tmp_path / "offset.txt").write_text("42")
+    (tmp_path / "waiting").mkdir()
+    yield tmp_path
+    (tmp_path / "gate").unlink(missing_ok=True)
+
+
+def mts_run(folder, address, study="study.toml", *options):
+    return subprocess.Popen(
+        [sys.executable, "-m", "mts_asktell", "run", study, "--dask", address, *options],
+        cwd=folder,
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.PIPE,
+        text=True,
+        preexec_fn=partial(signal.signal, signal.SIGINT, signal.SIG_DFL),
+    )
+
+
+def finish(run, status=0):
+    errors = run.communicate(timeout=PATIENCE)[1]
+    assert run.returncode == status, errors
+    return errors
+
+
+def until(condition):
+    deadline = time.monotonic() + PATIENCE
+    while not (found := condition()):
+        assert time.monotonic() < deadline
+        time.sleep(0.1)
+    return found
+
+
+def start_and_hold(folder, address, evaluations):
+    """A run, and the process ids of its simulators, once that many wait at the gate."""
+    (folder / "gate").touch()
+    run = mts_run(folder, address)
+    until(lambda: len(os.listdir(folder / "waiting")) >= evaluations)
+    return run, [int(name) for name in os.listdir(folder / "waiting")]
+
+
+def assert_complete(log, budget):
+    study = read_log(log)
+    assert (study.evaluated, study.failed, study.pending()) == (budget, 0, [])
+    assert verify(log).exact
+    return study.history()
+
+
+def test_a_function_survives_a_killed_worker(client, tmp_path):
+    marker = str(tmp_path / "killed")
+
+    def line(x):
+        if x[0] > 0.5 and not os.path.exists(marker):
+            open(marker, "w").close()
+            os.kill(os.getpid(), signal.SIGKILL)
+        return x[0], 1 - x[0]
+
+    problem, log = Problem.box([0], [1]), tmp_path / "log"
+    client.wait_for_workers(2, PATIENCE)
+    optimize(
+        line,
+        problem,
+        budget=45,
+        executor=client.get_executor(),
+        workers=2,
+        strategy="paper",
+        log=log,
+    )
+    history = assert_complete(log, 45)
+    assert os.path.exists(marker)
+    assert (history.objectives[:, 0] == history.x[:, 0]).all()
+
+
+def test_a_client_is_not_an_executor(client):
+    with pytest.raises(TypeError, match=r"client.get_executor\(\)"):
+        optimize(sum, Problem.box([0], [1]), budget=1, executor=client)
+
+
+def test_the_command_ships_its_files_and_survives_a_killed_worker(client, folder):
+    run, simulators = start_and_hold(folder, client.scheduler.address, 2)
+    for name in "model.sh", "offset.txt":
+        (folder / name).unlink()
+    worker = psutil.Process(simulators[0]).ppid()
+    assert worker in client.run(os.getpid).values()
+    os.kill(worker, signal.SIGKILL)
+    (folder / "gate").unlink()
+    finish(run)
+    history = assert_complete(folder / "study.mtslog", 12)
+    assert history.objectives.tolist() == [[a, 42] for (a,) in history.x.tolist()]
+
+
+def test_ctrl_c_ends_the_remote_simulators_and_the_study_resumes(client, folder):
+    run, simulators = start_and_hold(folder, client.scheduler.address, 2)
+    run.send_signal(signal.SIGINT)
+    assert "Traceback" not in finish(run, 130)
+    until(lambda: not any(map(psutil.pid_exists, simulators)))
+    stopped = read_log(folder / "study.mtslog")
+    assert (stopped.evaluated, len(stopped.pending())) == (0, 2)
+    (folder / "gate").unlink()
+    finish(mts_run(folder, client.scheduler.address))
+    assert_complete(folder / "study.mtslog", 12)
+
+
+def test_workers_may_join_late_and_leave_in_mid_trial(folder):
+    scheduler_file = folder / "scheduler.json"
+    with local_cluster(0, str(scheduler_file), processes=False, protocol="tcp") as cluster:
+        (folder / "gate").touch()
+        run = mts_run(folder, str(scheduler_file))
+        assert "no workers yet" in run.stderr.readline()
+        cluster.scale(2)
+        until(lambda: len(os.listdir(folder / "waiting")) == 2)
+        simulators = [int(name) for name in os.listdir(folder / "waiting")]
+        cluster.scale(1)
+        until(lambda: not all(map(psutil.pid_exists, simulators)))
+        (folder / "gate").unlink()
+        finish(run)
+    assert_complete(folder / "study.mtslog", 12)
+
+
+def test_a_lost_scheduler_costs_no_budget(folder):
+    with local_cluster(1, processes=False, protocol="tcp") as cluster:
+        run, _ = start_and_hold(folder, cluster.scheduler_address, 1)
+    assert "Traceback" not in finish(run, 1)
+    assert read_log(folder / "study.mtslog").evaluated == 0
+
+
+def test_a_worker_without_the_program_costs_no_budget(client, folder):
+    (folder / "study.toml").write_text(STUDY.replace('"sh"', '"no-such-simulator"'))
+    errors = finish(mts_run(folder, client.scheduler.address), 1)
+    assert "cannot run the study" in errors
+    assert "no-such-simulator" in errors
+    assert "Traceback" not in errors
+    assert read_log(folder / "study.mtslog").evaluated == 0
+
+
+def test_a_function_study_and_a_built_in_problem(client, folder):
+    (folder / "model.py").write_text("def run(x):\n    return x[0], 7\n")
+    (folder / "study.toml").write_text(STUDY.partition("command")[0] + 'function = "model:run"')
+    finish(mts_run(folder, client.scheduler.address))
+    assert set(assert_complete(folder / "study.mtslog", 12).objectives[:, 1]) == {7}
+    finish(mts_run(folder, client.scheduler.address, "CF1", "--budget", "9", "--workers", "3"))
+    assert_complete(folder / "CF1.mtslog", 9)
+
+
+def test_an_address_without_a_scheduler_is_named(monkeypatch, tmp_path):
+    monkeypatch.setattr(dask_integration, "CONNECT_SECONDS", 0.2)
+    with socket.socket() as not_listening:
+        not_listening.bind(("127.0.0.1", 0))
+        port = not_listening.getsockname()[1]
+        for address in f"tcp://127.0.0.1:{port}", str(tmp_path / "missing.json"), "":
+            with (
+                pytest.raises(ClusterError, match="scheduler") as raised,
+                dask_cluster(address, None),
+            ):
+                pass
+            assert address in str(raised.value)
