@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -27,9 +26,9 @@ class Rows:
 
 
 def take(rows: Rows, which: ArrayLike) -> Rows:
-    arrays: tuple[NDArray[Any], ...]
-    arrays = rows.ids, rows.x, rows.objectives, rows.constraints, rows.feasible
-    return Rows(rows.problem, *(array[np.asarray(which, dtype=np.intp)] for array in arrays))
+    at = np.asarray(which, dtype=np.intp)
+    outputs = rows.objectives[at], rows.constraints[at], rows.feasible[at]
+    return Rows(rows.problem, rows.ids[at], rows.x[at], *outputs)
 
 
 def gather(rows: list[bytes], ids: NDArray[np.intp], width: int) -> Array:
