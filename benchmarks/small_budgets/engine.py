@@ -18,23 +18,26 @@ from mts_asktell.integrations import MTSSampler
 from mts_asktell.search.adaptive.model.kinds import FLOORS, Kind
 
 ADAPTIVE = "mts_asktell.search.adaptive"
+MODELS = "mts_asktell.models"
 
 
 def _without(*kinds: Kind) -> dict[str, Any]:
     floors = FLOORS.copy()
     floors[list(kinds)] = 0
-    return {"model.kinds.FLOORS": floors}
+    return {f"{ADAPTIVE}.model.kinds.FLOORS": floors}
 
 
 ABLATIONS: dict[str, dict[str, Any]] = {
-    "no-model-search": {"strategy.model_share": lambda evaluations: float(evaluations < 20)},
+    "no-model-search": {
+        f"{ADAPTIVE}.strategy.model_share": lambda evaluations: float(evaluations < 20)
+    },
     "no-wide-or-end": _without(Kind.WIDE, Kind.END),
     "no-blind-moves": _without(Kind.JUMP, Kind.CROSS),
-    "no-learned-kernel": {"model.process.RATE": 0.0},
-    "no-warps": {"model.warp.STRENGTHS": np.empty(0)},
-    "no-newton-steps": {"model.guided.NEWTON": 0},
+    "no-learned-kernel": {f"{MODELS}.gaussian_process.RATE": 0.0},
+    "no-warps": {f"{MODELS}.warp.STRENGTHS": np.empty(0)},
+    "no-newton-steps": {f"{ADAPTIVE}.model.guided.NEWTON": 0},
 }
-"""The names under the adaptive package that each ablation replaces."""
+"""The names that each ablation replaces."""
 
 
 def engine(
@@ -50,7 +53,7 @@ def engine(
     problem = Problem.box(inner.xl, inner.xu, inner.n_obj, inner.n_ieq_constr)
     with ExitStack() as stack:
         for name, value in (replaced or {}).items():
-            stack.enter_context(patch(f"{ADAPTIVE}.{name}", value))
+            stack.enter_context(patch(name, value))
         optimizer = Optimizer(problem, seed=seed, strategy=strategy)
         trials = deque(optimizer.ask() for _ in range(out - 1))
         for _ in range(budget):

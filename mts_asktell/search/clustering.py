@@ -23,7 +23,7 @@ def cluster_centres(objectives: Array, size: int) -> NDArray[np.intp]:
     ends = best_of_each(objectives)
     if size <= len(ends):
         return np.array(ends[:size], dtype=np.intp)
-    rows = _well_traded(objectives, size)
+    rows = _bounded_trade_off_front(objectives, size)
     points = scaled_to_unit(objectives[rows])
     if len(rows) > (most := max(MOST_CANDIDATES, 4 * size)):
         kept = _cover(points, most)
@@ -46,7 +46,7 @@ def cluster_centres(objectives: Array, size: int) -> NDArray[np.intp]:
     return np.array(chosen, dtype=np.intp)
 
 
-def _well_traded(objectives: Array, size: int) -> NDArray[np.intp]:
+def _bounded_trade_off_front(objectives: Array, size: int) -> NDArray[np.intp]:
     """The rows that stay non-dominated when trade-offs are bounded, if there are `size` such."""
     import moocore  # slow to import
 

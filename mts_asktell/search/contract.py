@@ -10,7 +10,9 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-Array: TypeAlias = NDArray[np.float64]
+from ..models import arrays
+
+Array: TypeAlias = arrays.Array
 Values: TypeAlias = tuple[float, ...]
 
 

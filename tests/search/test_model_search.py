@@ -12,6 +12,7 @@ import pytest
 from mts_asktell.search.adaptive.model.frontier import Frontier
 from mts_asktell.search.adaptive.model.samples import MOST_ROWS, Samples
 from mts_asktell.search.adaptive.model.search import model_search
+from mts_asktell.search.adaptive.model.state import ModelState
 from mts_asktell.search.contract import Result, Space
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -35,8 +36,8 @@ def result_at(space, function, point):
     )
 
 
-def run(space, function, budget, out=1, samples=None):
-    rng, samples = np.random.default_rng(1), samples or Samples(space)
+def run(space, function, budget, out=1, state=None):
+    rng, state = np.random.default_rng(1), state or ModelState(space)
     results, waiting, idle = [], deque(), []
 
     def pending():
@@ -44,13 +45,13 @@ def run(space, function, budget, out=1, samples=None):
 
     while len(results) < budget:
         while len(waiting) < out:
-            search, result = idle.pop() if idle else (model_search(samples, pending, rng), None)
+            search, result = idle.pop() if idle else (model_search(state, pending, rng), None)
             candidate = search.send(result)
             assert ((candidate >= 0) & (candidate <= 1)).all()
             waiting.append((space.snap(candidate), search))
         point, search = waiting.popleft()
         results.append(result_at(space, function, point))
-        samples.observe(results[-1])
+        state.samples.observe(results[-1])
         idle.append((search, results[-1]))
     return results
 
@@ -192,29 +193,29 @@ def test_one_success_is_enough_to_leave_the_failures():
     def outputs(x):
         return two_spheres(x) if (x < 0.4).all() else None
 
-    samples = Samples(space)
-    samples.observe(result_at(space, outputs, np.full(6, 0.1)))
-    assert len(feasible(run(space, outputs, 100, samples=samples))) >= 30
+    state = ModelState(space)
+    state.samples.observe(result_at(space, outputs, np.full(6, 0.1)))
+    assert len(feasible(run(space, outputs, 100, state=state))) >= 30
 
 
 def test_ten_thousand_asks_before_any_result_are_distinct_and_stratified():
-    samples, rng, out = Samples(cube(5)), np.random.default_rng(1), []
+    state, rng, out = ModelState(cube(5)), np.random.default_rng(1), []
     for _ in range(10_000):
-        out.append(next(model_search(samples, lambda: out, rng)))
+        out.append(next(model_search(state, lambda: out, rng)))
     assert len(np.unique(out, axis=0)) == 10_000
-    size = samples.opening.size
+    size = state.initial_design.size
     assert (np.arange(size) == np.sort(np.floor(np.array(out[:size]) * size), axis=0).T).all()
 
 
-def test_added_points_replace_the_opening():
+def test_added_points_replace_the_initial_design():
     space = cube(4)
-    samples = Samples(space)
+    state = ModelState(space)
     for point in np.random.default_rng(2).random((30, 4)):
-        samples.observe(result_at(space, two_spheres, point))
-    assert on_the_front(run(space, two_spheres, 10, samples=samples)) >= 5
+        state.samples.observe(result_at(space, two_spheres, point))
+    assert on_the_front(run(space, two_spheres, 10, state=state)) >= 5
 
 
-def test_a_thousand_variables_improve_on_the_opening():
+def test_a_thousand_variables_improve_on_the_initial_design():
     values = feasible(run(cube(1000), two_spheres, 80)).sum(axis=1)
     assert values[50:].min() < 0.85 * values[:50].min()
 

@@ -5,8 +5,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from mts_asktell.search.archive import ApproximationSet
 from mts_asktell.search.contract import Result
+from mts_asktell.search.paper.archive import ApproximationSet
 from mts_asktell.search.paper.local_search_1 import local_search_1
 from mts_asktell.search.paper.local_search_2 import local_search_2
 from mts_asktell.search.paper.local_search_3 import local_search_3

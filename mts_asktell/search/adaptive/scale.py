@@ -61,8 +61,7 @@ class Scale:
 
         An objective's own extent plays no part in its test, so an underestimate cannot persist.
         """
-        no_worse = _no_worse(points, np.zeros_like(self._extent))
-        on_front = ~(no_worse & ~no_worse.T).any(axis=1)
+        on_front = _front_with_ties(points)
         # The median keeps one objective's outlier from making all of another's points outliers.
         usual = 4 * np.median(np.unique(points[on_front], axis=0), axis=0)
         hardly_worse = _no_worse(points, OUTLIER_SLACK * np.minimum(self._extent, usual))
@@ -71,6 +70,13 @@ class Scale:
             outlier = (hardly_worse & (column < OUTLIER_FRACTION * column[:, None])).any(axis=1)
             extents.append(column[on_front & ~outlier].max(initial=0.0))
         return np.array(extents)
+
+
+def _front_with_ties(points: Array) -> NDArray[np.bool_]:
+    """Marks the non-dominated rows, equal ones included, by comparing all pairs of a few."""
+    no_worse = _no_worse(points, np.zeros(points.shape[1]))
+    dominated = np.asarray((no_worse & ~no_worse.T).any(axis=1))
+    return ~dominated
 
 
 def _no_worse(points: Array, slack: Array) -> NDArray[np.bool_]:

@@ -12,9 +12,9 @@ from .aims import Aims
 from .context import Context
 from .model.credit import Credit
 from .model.frontier import Frontier
-from .model.samples import Samples
 from .model.search import model_search
 from .model.share import model_share
+from .model.state import ModelState
 from .portfolio import Portfolio
 
 MODEL, PORTFOLIO = range(2)
@@ -29,7 +29,7 @@ class AdaptiveStrategy:
 
     def __init__(self, setting: Setting) -> None:
         self._setting = setting
-        self._samples = Samples(setting.space)
+        self._model_state = ModelState(setting.space)
         self._model_lanes: deque[Lane] = deque()
         self._model_share = 1.0
         self._credit = Credit(FLOORS, MEMORY)
@@ -48,7 +48,7 @@ class AdaptiveStrategy:
             return self._portfolio.next_lane()
         if self._model_lanes:
             return self._model_lanes.popleft()
-        return Lane(model_search(self._samples, setting.pending, setting.rng), None)
+        return Lane(model_search(self._model_state, setting.pending, setting.rng), None)
 
     def observe(self, result: Result, lane: Lane | None) -> None:
         if result.failed:
@@ -78,10 +78,12 @@ class AdaptiveStrategy:
     def _observe_for_model(self, result: Result, lane: Lane | None) -> None:
         if lane and self._evaluations >= ALONE_UNTIL:
             with np.errstate(over="ignore", under="ignore"):
-                progress = Frontier(self._samples).progress(result)
+                progress = Frontier(self._model_state.samples).progress(result)
             self._credit.record(PORTFOLIO if lane.owner else MODEL, progress)
-        self._samples.observe(result)
-        if lane and self._samples.successes:  # the other searches need a success to start from
+        self._model_state.samples.observe(result)
+        if (
+            lane and self._model_state.samples.successes
+        ):  # the other searches need a success to start from
             self._evaluations += 1
             if not self._setting.keep_model:
                 self._model_share = model_share(self._evaluations)

@@ -7,9 +7,9 @@ from operator import attrgetter
 
 import numpy as np
 
-from ..archive import ApproximationSet
 from ..contract import Array, Result, Search
 from ..scheduler import Lane, Setting
+from .archive import ApproximationSet
 from .local_search_1 import local_search_1
 from .local_search_2 import local_search_2
 from .local_search_3 import local_search_3
@@ -54,7 +54,7 @@ def advance(k: Trajectory) -> Search:
 
 
 class PaperStrategy:
-    """With one trial out this is the paper's order. More trials enable more trajectories."""
+    """With one trial out only the foreground runs, best grade first. More trials enable more."""
 
     # Search 3, run again where it has converged, retraces about this many known points.
     patience = 2000

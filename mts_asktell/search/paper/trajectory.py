@@ -8,8 +8,8 @@ from typing import TypeAlias
 
 import numpy as np
 
-from ..archive import ApproximationSet
 from ..contract import Array, Result, Values
+from .archive import ApproximationSet
 
 BONUS1 = 9  # for entering the approximation set
 BONUS2 = 2  # for dominating or number-dominating the old point

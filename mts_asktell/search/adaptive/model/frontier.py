@@ -37,7 +37,7 @@ class Frontier:
         if not self._extent.all():
             self._extent = np.where(self._extent > 0, self._extent, self._usual_distance())
         if len(self.rows) > 2:
-            self._extent = self._extent * _sensible_share(self.scale(front))
+            self._extent = self._extent * _bounded_trade_off_extent(self.scale(front))
         self.front = self.scale(samples.front_objectives)
 
     def _usual_distance(self) -> Array:
@@ -88,7 +88,7 @@ class Frontier:
         return self._samples.points[row], aim
 
 
-def _sensible_share(front: Array) -> Array:
+def _bounded_trade_off_extent(front: Array) -> Array:
     """The share of each objective's extent that points with bounded trade-offs cover."""
     count = front.shape[1]
     ranked = np.sort(front)

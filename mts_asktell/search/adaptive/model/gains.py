@@ -19,15 +19,20 @@ def margins(front: Array, objectives: Array) -> Array:
     return least
 
 
+def _sorted_front_of_two(objectives: Array) -> tuple[Array, Array]:
+    """The non-dominated columns of two objectives, by rising first: a staircase to sum areas on."""
+    first, second = objectives[:, np.lexsort(objectives[::-1])]
+    kept = second < np.minimum.accumulate(np.append(np.inf, second[:-1]))
+    return first[kept], second[kept]
+
+
 class Gains:
     """Measures what new points would add to a front: negative for those that it dominates."""
 
     def __init__(self, front: Array) -> None:
         self.front = front
         if len(front) == 2:
-            first, second = front[:, np.lexsort(front[::-1])]
-            kept = second < np.minimum.accumulate(np.append(np.inf, second[:-1]))
-            self._first, self._second = first[kept], second[kept]
+            self._first, self._second = _sorted_front_of_two(front)
             self._rights = np.minimum(np.append(self._first, np.inf), REFERENCE)
             self._tops = np.minimum(np.append(np.inf, self._second), REFERENCE)
             self._areas = np.append(0, np.cumsum(np.diff(self._rights) * self._tops[1:]))

@@ -1,4 +1,4 @@
-"""Find the candidates that a model of a point's surroundings likes best."""
+"""Maximise the acquisition function on the models of a point's surroundings."""
 
 from __future__ import annotations
 
@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ....models.linear_algebra import SMALLEST, nearest, squared_norms
 from ...contract import Array
 from . import moves
-from .descent import Descent
+from .acquisition import Acquisition
 from .frontier import Frontier
-from .linear import SMALLEST, nearest, squared_norms
-from .merit import Merit
-from .samples import Samples
+from .newton import NewtonSteps
+from .state import ModelState
 from .surrogate import Forecast, Surrogate
 
 SCATTER, LEAPS = 16, 48
@@ -22,7 +22,7 @@ POLISH, NEWTON = 6, 24
 SHORTEST_REACH, LONGEST_REACH = 0.2, 4.0
 """How far from its parent a candidate may lie, in the model's radii; drawn anew for each fit."""
 LOCAL_OPTIMISM, WIDE_OPTIMISM = 1.0, 2.5
-"""Objectives are hoped to be up to this many standard deviations below their predictions."""
+"""The lower confidence bound lies up to this many standard deviations below the prediction."""
 FEWEST_MATES = 4
 """So many of the nearest results serve as mates even if they are not on the front."""
 MOST_PENDING = 32
@@ -30,7 +30,7 @@ MOST_PENDING = 32
 TRUSTED = 2.0
 """A trial out counts only within this many radii, where the model knows something of it."""
 WORTH_KEEPING = 0.3
-"""A further candidate from one fit needs this share of the first one's merit."""
+"""A further candidate from one fit needs this share of the first one's acquisition value."""
 
 
 class Plan(NamedTuple):
@@ -44,11 +44,12 @@ class Guide:
     """One fit of the models, and two rounds of moves tried on them."""
 
     def __init__(
-        self, samples: Samples, frontier: Frontier, plan: Plan, rng: np.random.Generator
+        self, state: ModelState, frontier: Frontier, plan: Plan, rng: np.random.Generator
     ) -> None:
+        samples = state.samples
         self._space, self._plan, self._rng = samples.space, plan, rng
-        self._model = model = Surrogate(samples, frontier, plan.parent, plan.wide)
-        self._merit = Merit(frontier.front, plan.aim)
+        self._model = model = Surrogate(state, frontier, plan.parent, plan.wide)
+        self._acquisition = Acquisition(frontier.front, plan.aim)
         self._reach = model.radius * moves.log_uniform(rng, SHORTEST_REACH, LONGEST_REACH, 1).item()
         draw = rng.random()
         self._optimism = WIDE_OPTIMISM * draw if plan.wide else LOCAL_OPTIMISM * draw**2
@@ -62,14 +63,14 @@ class Guide:
         distances = squared_norms(inputs)
         inputs = inputs[nearest(np.where(distances < TRUSTED**2, distances, np.inf), MOST_PENDING)]
         if len(inputs):
-            self._merit.claim(inputs, self._model.forecast(inputs, 0))
+            self._acquisition.claim(inputs, self._model.forecast(inputs, 0))
 
     def candidates(self, most: int) -> list[Array]:
         """The best new point, then others that are still worth having beside it."""
         points = self._first_round()
         inputs = self._model.inputs(points)
         forecast = self._model.forecast(inputs, self._optimism)
-        best = self._best_new(points, self._merit(inputs, forecast))
+        best = self._best_new(points, self._acquisition(inputs, forecast))
         more = self._second_round(points[best])
         more_forecast = self._model.forecast(self._model.inputs(more), self._optimism)
         forecast = Forecast(*map(np.hstack, zip(forecast, more_forecast, strict=True)))
@@ -90,7 +91,9 @@ class Guide:
         steps = self._within_reach(steps)
         if not all(self._space.unordered):
             lengths = self._reach * moves.log_uniform(rng, 0.02, 1, NEWTON)
-            newton = Descent(self._space, self._model, start).steps(rng, self._plan.aim, lengths)
+            newton = NewtonSteps(self._space, self._model, start).steps(
+                rng, self._plan.aim, lengths
+            )
             steps = np.vstack([steps, newton])
         return moves.land(self._space, rng, start, steps)
 
@@ -99,23 +102,25 @@ class Guide:
         shortened: Array = steps * np.minimum(1, self._reach / (lengths + SMALLEST))
         return shortened
 
-    def _best_new(self, points: Array, merits: Array) -> int:
-        order = np.argsort(-merits, kind="stable")
+    def _best_new(self, points: Array, scores: Array) -> int:
+        order = np.argsort(-scores, kind="stable")
         new = (index for index in order if not (self._near == points[index]).all(axis=1).any())
         return int(next(new, order[0]))
 
     def _choose(self, points: Array, forecast: Forecast, most: int) -> list[Array]:
         inputs = self._model.inputs(points)
-        self._merit.drop_spent_aim(inputs, forecast)
+        self._acquisition.drop_spent_aim(inputs, forecast)
         chosen: list[Array] = []
         least = -np.inf
         while True:
-            merits = self._merit(inputs, forecast)
-            best = self._best_new(points, merits)
-            if merits[best] < least:
+            scores = self._acquisition(inputs, forecast)
+            best = self._best_new(points, scores)
+            if scores[best] < least:
                 return chosen
             chosen.append(points[best].copy())
             if len(chosen) == most:
                 return chosen
-            least = max(least, merits[best] + np.log(WORTH_KEEPING))
-            self._merit.claim(inputs[[best]], Forecast(*(part[..., [best]] for part in forecast)))
+            least = max(least, scores[best] + np.log(WORTH_KEEPING))
+            self._acquisition.claim(
+                inputs[[best]], Forecast(*(part[..., [best]] for part in forecast))
+            )

@@ -13,7 +13,7 @@ class Kind(IntEnum):
     END = 1
     """The same, for one objective, from the point that is best in it."""
     WIDE = 2
-    """A hopeful move on a model of the whole space."""
+    """An exploring move on a model of the whole space."""
     JUMP = 3
     """One coordinate changed blindly, which finds what no smooth model foresees."""
     CROSS = 4

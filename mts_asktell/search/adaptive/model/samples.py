@@ -1,17 +1,12 @@
-"""What the model search remembers: a bounded store of results, and what it learned from them."""
+"""The results that the models are fitted to: a bounded store, which keeps track of its front."""
 
 from __future__ import annotations
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ....models.linear_algebra import squared_norms
 from ...contract import Array, Result, Space
-from . import kinds
-from .credit import Credit
-from .encoding import Encoding
-from .linear import squared_norms
-from .opening import Opening
-from .process import Weights
 from .violations import Violations
 
 MOST_ROWS, FEWEST_ROWS = 4096, 256
@@ -31,15 +26,6 @@ class Samples:
 
     def __init__(self, space: Space) -> None:
         self.space = space
-        self.encoding = Encoding(space)
-        self.opening = Opening(space)
-        self.credit = Credit(kinds.FLOORS, kinds.MEMORY)
-        # Two more outputs: the constraints that are modelled as one, and failure.
-        outputs = space.objectives + space.constraints + 2
-        self.local_weights = Weights(outputs, self.encoding.width)
-        self.wide_weights = Weights(outputs, self.encoding.width)
-        self.spares: list[Array] = []
-        """Candidates left over from the last fit."""
         self.observed = 0
         self.successes = 0
         rows = max(FEWEST_ROWS, min(MOST_ROWS, MOST_NUMBERS // max(1, space.dimension)))
@@ -105,9 +91,10 @@ class Samples:
         self.successes += 1
         self._values[:, row] = [HEADROOM * v for v in result.objectives + result.constraints]
         if result.violation <= 0:
-            self._offer_to_front(row)
+            self._update_front_incrementally(row)
 
-    def _offer_to_front(self, row: int) -> None:
+    def _update_front_incrementally(self, row: int) -> None:
+        """Compare one new row with the front, in time linear in the front's size."""
         objectives = self._values[: self.space.objectives, row, None]
         if (self.front_objectives <= objectives).all(axis=0).any():
             return
@@ -124,7 +111,7 @@ class Samples:
         worth = np.arange(rows, dtype=float)
         successes = np.flatnonzero(~self.failed)
         if len(self.front):
-            self.front = self.front[_spread_out(self.front_objectives, rows // 2)]
+            self.front = self.front[_least_crowded(self.front_objectives, rows // 2)]
             worth[self.front] = np.inf
         elif len(successes):
             order = np.argsort(self.violations(successes).totals, kind="stable")
@@ -140,8 +127,8 @@ class Samples:
         self.front_objectives = self._values[: self.space.objectives].take(self.front, axis=1)
 
 
-def _spread_out(objectives: Array, count: int) -> NDArray[np.intp]:
-    """The columns that are left after dropping the most crowded, a few at a time."""
+def _least_crowded(objectives: Array, count: int) -> NDArray[np.intp]:
+    """The columns that are left after dropping, a few at a time, by NSGA-II's crowding distance."""
     kept = np.arange(objectives.shape[1])
     while len(kept) > count:
         room = np.zeros(len(kept))

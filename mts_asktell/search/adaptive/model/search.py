@@ -1,4 +1,4 @@
-"""The model-guided search: an opening design, then moves from the front, most picked by a model."""
+"""The model-guided search: an initial design, then moves from the front, most picked by a model."""
 
 from __future__ import annotations
 
@@ -12,8 +12,9 @@ from . import moves
 from .frontier import Frontier
 from .guided import Guide, Plan
 from .kinds import Kind
-from .samples import FEWEST_SUCCESSES, Samples
+from .samples import FEWEST_SUCCESSES
 from .share import candidates_per_fit
+from .state import ModelState
 
 Pending: TypeAlias = Callable[[], Sequence[Array]]
 
@@ -25,63 +26,65 @@ WIDE_TO_AN_END = 0.4
 """How often a wide model is asked for one objective's best, where other basins matter most."""
 
 
-def model_search(samples: Samples, pending: Pending, rng: np.random.Generator) -> Search:
-    """Any number of these may run at once: all that they learn is kept in `samples`."""
+def model_search(state: ModelState, pending: Pending, rng: np.random.Generator) -> Search:
+    """Any number of these may run at once: all that they learn is kept in `state`."""
+    samples = state.samples
     while True:
-        if _is_opening(samples, pending):
-            yield samples.opening.draw(rng)
+        if _needs_initial_design(state, pending):
+            yield state.initial_design.draw(rng)
             continue
         can_fit = samples.successes >= FEWEST_SUCCESSES
-        kind = Kind(samples.credit.choose(rng)) if can_fit else Kind.JUMP
+        kind = Kind(state.credit.choose(rng)) if can_fit else Kind.JUMP
         start = None
         for _ in range(1 + REPAIRS):
             # Ratios of extreme values may overflow, and are then clipped.
             with np.errstate(over="ignore", under="ignore"):
                 frontier = Frontier(samples)
-                candidate = _move(kind, start, samples, frontier, pending, rng)
+                candidate = _move(kind, start, state, frontier, pending, rng)
             result = yield candidate
-            samples.credit.record(kind, frontier.progress(result))
+            state.credit.record(kind, frontier.progress(result))
             is_blind = kind in (Kind.JUMP, Kind.CROSS)
             if result.violation <= 0 or is_blind or frontier.gain(result) <= 0:
                 break
             kind, start = Kind.LOCAL, result.point
 
 
-def _is_opening(samples: Samples, pending: Pending) -> bool:
-    if samples.failed.all():
+def _needs_initial_design(state: ModelState, pending: Pending) -> bool:
+    if state.samples.failed.all():
         return True
-    missing = samples.opening.size - samples.observed
+    missing = state.initial_design.size - state.samples.observed
     return missing > 0 and missing > len(pending())
 
 
 def _move(
     kind: Kind,
     start: Array | None,
-    samples: Samples,
+    state: ModelState,
     frontier: Frontier,
     pending: Pending,
     rng: np.random.Generator,
 ) -> Array:
+    samples = state.samples
     plan = _plan(kind, frontier, rng) if start is None else Plan(start)
     if kind is Kind.JUMP:
         candidate = moves.jump(samples.space, rng, plan.parent)
     elif kind is Kind.CROSS:
         candidate = moves.cross(rng, plan.parent, frontier.parent(rng))
-    elif kind is Kind.LOCAL and start is None and samples.spares:
-        candidate = samples.spares.pop(0)
+    elif kind is Kind.LOCAL and start is None and state.spares:
+        candidate = state.spares.pop(0)
     else:
-        guide = Guide(samples, frontier, plan, rng)
+        guide = Guide(state, frontier, plan, rng)
         if out := pending()[-LATEST_PENDING:]:
             guide.avoid(np.array(out))
         routine = kind is Kind.LOCAL and start is None
         candidate, *spares = guide.candidates(
             candidates_per_fit(samples.observed) if routine else 1
         )
-        samples.spares += spares
+        state.spares += spares
     if samples.holds(candidate):
         candidate = moves.jump(samples.space, rng, plan.parent)
         if samples.holds(candidate):
-            return samples.opening.draw(rng)
+            return state.initial_design.draw(rng)
     return candidate
 
 

@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ....models.gaussian_process import GaussianProcess
+from ....models.linear_algebra import SMALLEST, nearest, squared_norms
 from ...contract import Array
 from .frontier import FARTHEST, Frontier
-from .linear import SMALLEST, nearest, squared_norms
-from .process import Process
-from .samples import Samples
+from .state import ModelState
 
 FEWEST_NEIGHBOURS, NEIGHBOURS_PER_VARIABLE, MOST_NEIGHBOURS = 24, 4, 88
 """Enough to see curvature; the cost of a fit grows with the cube of the count."""
@@ -32,9 +32,9 @@ LOGISTIC = 1.7
 class Forecast(NamedTuple):
     """Each field has a column for each candidate."""
 
-    hoped: Array
-    """The scaled objectives, with the model's optimism."""
-    doubt: Array
+    lower_bound: Array
+    """Lower confidence bounds of the scaled objectives."""
+    deviation: Array
     """Their standard deviations."""
     log_chance: Array
     """The logarithm of the chance that the candidate is feasible and does not fail."""
@@ -43,12 +43,13 @@ class Forecast(NamedTuple):
 class Surrogate:
     """A local model takes the nearest results; a wide one takes them from every distance."""
 
-    def __init__(self, samples: Samples, frontier: Frontier, centre: Array, wide: bool) -> None:
-        self._samples = samples
+    def __init__(self, state: ModelState, frontier: Frontier, centre: Array, wide: bool) -> None:
+        self._samples = samples = state.samples
+        self._encoding = state.encoding
         self._objectives = samples.space.objectives
-        self._weights = samples.wide_weights if wide else samples.local_weights
-        self._origin = samples.encoding(centre)
-        remoteness = distances = squared_norms(samples.encoding(samples.points) - self._origin)
+        self._weights = state.wide_weights if wide else state.local_weights
+        self._origin = self._encoding(centre)
+        remoteness = distances = squared_norms(self._encoding(samples.points) - self._origin)
         count = FEWEST_NEIGHBOURS + NEIGHBOURS_PER_VARIABLE * len(centre)
         if wide:
             remoteness = distances / (samples.novelty() + SMALLEST**2) ** NOVELTY_POWER
@@ -62,24 +63,28 @@ class Surrogate:
 
     def inputs(self, points: Array) -> Array:
         """Points as the models see them: from the centre, in radii."""
-        return (self._samples.encoding(points) - self._origin) / self.radius
+        return (self._encoding(points) - self._origin) / self.radius
 
-    def _fit(self, rows: NDArray[np.intp], values: Array, outputs: NDArray[np.intp]) -> Process:
+    def _fit(
+        self, rows: NDArray[np.intp], values: Array, outputs: NDArray[np.intp]
+    ) -> GaussianProcess:
         inputs, observed = self.inputs(self._samples.points[rows]), self._samples.observed
         for _ in range(EARLY_STEPS if observed < EARLY else 1):
-            process = Process(inputs, values, self._weights, outputs)
+            process = GaussianProcess(inputs, values, self._weights, outputs)
             if observed < SETTLED or observed % 2:
                 process.learn()
         return process
 
-    def _fit_outputs(self, frontier: Frontier) -> Process:
+    def _fit_outputs(self, frontier: Frontier) -> GaussianProcess:
         values = self._samples.values[:, self.rows]
-        constraints, slots = _threats(values[self._objectives :])
+        constraints, slots = _nearly_active(values[self._objectives :])
         outputs = np.concatenate([np.arange(self._objectives), self._objectives + slots])
         scaled = np.vstack([frontier.scale(values[: self._objectives]), constraints])
         return self._fit(self.rows, scaled, outputs)
 
-    def _fit_failure(self, rows: NDArray[np.intp], unusable: NDArray[np.bool_]) -> Process | None:
+    def _fit_failure(
+        self, rows: NDArray[np.intp], unusable: NDArray[np.bool_]
+    ) -> GaussianProcess | None:
         """A model of its own, so that no made-up value bends those of the outputs."""
         failed = unusable[rows]
         if not failed.any():
@@ -90,7 +95,7 @@ class Surrogate:
     def derivatives(self, point: Array) -> tuple[Array, Array, Array]:
         """The scaled objectives and modelled constraints, derived by the ordered coordinates."""
         values, first, second = self._process.derivatives(self.inputs(point))
-        count = len(self._samples.encoding.ordered)
+        count = len(self._encoding.ordered)
         return values[:, 0], first[:, :count] / self.radius, second[:, :count] / self.radius**2
 
     def constraints(self, points: Array) -> Array:
@@ -98,26 +103,26 @@ class Surrogate:
         values = self._process.warp.undo(self._process.mean(self.inputs(points)))
         return values[self._objectives :].T
 
-    def caution(self, point: Array) -> Array:
+    def constraint_deviations(self, point: Array) -> Array:
         """How far each modelled constraint may be above its prediction at this point."""
-        mean, doubt = self._process.predict(self.inputs(point[None]))
-        values = self._process.warp.undo(np.hstack([mean, mean + doubt]))[self._objectives :]
+        mean, deviation = self._process.predict(self.inputs(point[None]))
+        values = self._process.warp.undo(np.hstack([mean, mean + deviation]))[self._objectives :]
         return values[:, 1] - values[:, 0]
 
     def forecast(self, inputs: Array, optimism: float) -> Forecast:
-        """Hope for objectives `optimism` standard deviations below their predictions."""
+        """Bound the objectives `optimism` standard deviations below their predictions."""
         count, undo = self._objectives, self._process.warp.undo
-        mean, doubt = self._process.predict(inputs)
-        hoped = undo(mean - optimism * doubt)[:count]
-        spread = undo(mean + (1 - optimism) * doubt)[:count] - hoped
-        log_chance = _log_chance_below(self._limits, mean[count:], doubt[count:])
+        mean, deviation = self._process.predict(inputs)
+        lower_bound = undo(mean - optimism * deviation)[:count]
+        spread = undo(mean + (1 - optimism) * deviation)[:count] - lower_bound
+        log_chance = _log_chance_below(self._limits, mean[count:], deviation[count:])
         if self._failure is not None:
             limit = self._failure.warp.zero()
             log_chance += FAILURE_WEIGHT * _log_chance_below(limit, *self._failure.predict(inputs))
-        return Forecast(hoped, spread, log_chance)
+        return Forecast(lower_bound, spread, log_chance)
 
 
-def _threats(constraints: Array) -> tuple[Array, NDArray[np.intp]]:
+def _nearly_active(constraints: Array) -> tuple[Array, NDArray[np.intp]]:
     """The constraints that are violated or nearly so, scaled, and the slots of their weights."""
     if not len(constraints):
         return constraints, np.empty(0, dtype=np.intp)
@@ -134,6 +139,6 @@ def _threats(constraints: Array) -> tuple[Array, NDArray[np.intp]]:
     return together, np.append(slots[own], len(constraints))
 
 
-def _log_chance_below(limits: Array, mean: Array, doubt: Array) -> Array:
-    total: Array = -np.logaddexp(0, LOGISTIC * (mean - limits) / (doubt + SMALLEST)).sum(axis=0)
+def _log_chance_below(limits: Array, mean: Array, deviation: Array) -> Array:
+    total: Array = -np.logaddexp(0, LOGISTIC * (mean - limits) / (deviation + SMALLEST)).sum(axis=0)
     return total

@@ -1,1 +1,4 @@
-"""The local searches, one generator to a file. `portfolio.SEARCHES` lists them."""
+"""The local searches that fit no Gaussian process, one generator to a file.
+
+Each takes a `Context`. To add one, write its file here and name it in `portfolio.SEARCHES`.
+"""

@@ -5,6 +5,7 @@ It accepts by dominance and owes nothing to the aims, so it finds basins that th
 
 import numpy as np
 
+from ....models.polynomials import parabola_minimum
 from ...contract import Result, Search
 from ..context import Context, Step, clip
 from ..descent import Constraints, Judge, descend, line_search
@@ -62,10 +63,9 @@ def _trend_minimum(context: Context, scanned: list[Result], i: int) -> float:
     values = np.array([result.point[i] for result in scanned])
     levels = np.array([context.aims.scale.level(result.objectives) for result in scanned])
     if len(scanned) > 3 and not context.space.unordered[i]:
-        basis = np.vander(values, 3)
-        curvature, slope, _ = np.linalg.lstsq(basis, levels - levels.min())[0].tolist()
-        if curvature > 0:
-            return clip(-slope / (2 * curvature))
+        vertex = parabola_minimum(values, levels)
+        if vertex is not None:
+            return clip(vertex)
     return float(values[levels.argmin()])
 
 

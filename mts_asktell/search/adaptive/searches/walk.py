@@ -9,6 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ....models.polynomials import interpolate
 from ...contract import Array, Result, Search
 from ..context import Context, Step, clip
 from ..descent import Constraints, Judge, sweep
@@ -107,13 +108,5 @@ def _fill(context: Context, nodes: list[Array], i: int) -> Step[bool]:
 
 
 def _on_curve(nodes: list[Array], i: int, positions: Array) -> Array:
-    """Points of the polynomial through the nodes, where coordinate `i` takes these values."""
-    points = np.tile(nodes[-1], (len(positions), 1))
-    for node in nodes[:-1]:
-        weight = np.ones(len(positions))
-        for other in nodes:
-            if other is not node:
-                weight *= (positions - other[i]) / (node[i] - other[i])
-        points += weight[:, None] * (node - nodes[-1])
-    points[:, i] = positions
-    return np.clip(points, 0.0, 1.0)
+    """The curve through the nodes at these values of coordinate `i`, clipped to the cube."""
+    return np.clip(interpolate(nodes, i, positions), 0.0, 1.0)

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
+from ....models.linear_algebra import SMALLEST, product, squared_norms, transposed
 from ...contract import Array, Space
-from .linear import SMALLEST, product, squared_norms, transposed
 from .moves import log_uniform
 from .surrogate import Surrogate
 
@@ -15,11 +15,11 @@ CORRECTIONS = 3
 """Rounds of pulling it back onto a curved equality, which no straight step stays on."""
 OPPOSITE = -0.99
 """Two constraints whose gradients have a lower cosine are the sides of one band."""
-LEAST_CAUTION, MOST_CAUTION = 0.3, 5.0
+LEAST_MARGIN, MOST_MARGIN = 0.3, 5.0
 """Steps stop so many standard deviations short of a constraint."""
 
 
-class Descent:
+class NewtonSteps:
     """The model's slopes and curvatures at a point, along the coordinates that have an order."""
 
     def __init__(self, space: Space, model: Surrogate, start: Array) -> None:
@@ -46,18 +46,18 @@ class Descent:
         room[::2, :count] = np.inf
         if len(self._values) == count:
             return self._widen(self._project(downhill * ease, ease, room, PROJECTIONS))
-        factors = log_uniform(rng, LEAST_CAUTION, MOST_CAUTION, len(lengths))
+        factors = log_uniform(rng, LEAST_MARGIN, MOST_MARGIN, len(lengths))
         return self._widen(self._keep_feasible(downhill * ease, ease, room, factors))
 
     def _keep_feasible(self, steps: Array, ease: Array, room: Array, factors: Array) -> Array:
         count, widths = self._objectives, self._band_widths()
-        caution = np.minimum(self._model.caution(self._start) * factors, widths / 2)
-        room[:, count:] = -self._values[count:] - caution
+        margin = np.minimum(self._model.constraint_deviations(self._start) * factors, widths / 2)
+        room[:, count:] = -self._values[count:] - margin
         steps = self._project(steps, ease, room, PROJECTIONS)
         room[:, :count] = np.inf
         for _ in range(CORRECTIONS if np.isfinite(widths).any() else 0):
             curved = self._model.constraints(self._start + self._widen(steps))
-            room[:, count:] = product(steps, self._columns)[:, count:] - curved - caution
+            room[:, count:] = product(steps, self._columns)[:, count:] - curved - margin
             steps = self._project(steps, ease, room, len(widths))
         return steps
 

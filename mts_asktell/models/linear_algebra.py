@@ -9,7 +9,7 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
-from ...contract import Array
+from .arrays import Array
 
 SMALLEST = 1e-12
 """Scaled quantities count as at least this where they divide."""

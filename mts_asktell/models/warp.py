@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
-from ...contract import Array
+from .arrays import Array
 
 OUTLIER = 1e3
 """Values are cut off this many typical deviations from the median: 1e30 is a flag, not data."""

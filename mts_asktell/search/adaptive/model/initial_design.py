@@ -10,7 +10,7 @@ FEWEST, MOST = 10, 50
 """The models need a few points to start; past the upper limit, guided points teach them more."""
 
 
-class Opening:
+class InitialDesign:
     def __init__(self, space: Space) -> None:
         self._dimension = space.dimension
         self.size = min(MOST, FEWEST + space.dimension)

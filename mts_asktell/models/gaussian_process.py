@@ -9,8 +9,8 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
-from ...contract import Array
-from .linear import product, squared_norms, transposed, whitener
+from .arrays import Array
+from .linear_algebra import product, squared_norms, transposed, whitener
 from .warp import Warp
 
 # Logarithms of the weights of the Matern distance, the linear terms, the squares and the noise.
@@ -27,7 +27,7 @@ JITTER = 1e-12
 """The least noise, as a share of the kernel's diagonal, that keeps the factor accurate."""
 
 
-class Weights:
+class KernelWeights:
     """The kernel weights of each output: a level for each term and an offset for each input."""
 
     def __init__(self, outputs: int, inputs: int) -> None:
@@ -51,11 +51,11 @@ def _step(gradient: Array, sizes: Array, outputs: NDArray[np.intp]) -> Array:
     return step
 
 
-class Process:
+class GaussianProcess:
     """Predicts rows of `values` from `inputs`, which are centred and about 1 long."""
 
     def __init__(
-        self, inputs: Array, values: Array, weights: Weights, outputs: NDArray[np.intp]
+        self, inputs: Array, values: Array, weights: KernelWeights, outputs: NDArray[np.intp]
     ) -> None:
         self._inputs, self._weights, self._outputs = inputs, weights, outputs
         self.warp = Warp(values)

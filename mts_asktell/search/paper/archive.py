@@ -8,7 +8,7 @@ from operator import le
 
 import numpy as np
 
-from .contract import Array, Result, Values
+from ..contract import Array, Result, Values
 
 LEAF_SIZE = 64  # numpy compares this many points in about the time that one call costs anyway
 FRESH_SIZE = LEAF_SIZE * 8  # points compared one by one before they are sorted into leaves

@@ -1,25 +1,25 @@
-"""What a candidate is worth, given its forecast, the front and the trials that are out."""
+"""The acquisition function: a candidate's worth, given the front and the trials that are out."""
 
 from __future__ import annotations
 
 import numpy as np
 
+from ....models.linear_algebra import SMALLEST, squared_distances, squared_norms
 from ...contract import Array
 from .gains import Gains
-from .linear import SMALLEST, squared_distances, squared_norms
 from .surrogate import Forecast
 
 SOFTNESS = 0.2
-"""The share of a prediction's doubt that blurs the line between a gain and none."""
-ELBOW_ROOM = 0.5
-"""A candidate loses merit if a trial out is nearer than this share of the way to its parent."""
+"""The share of a prediction's standard deviation that blurs the line between a gain and none."""
+PENALTY_RADIUS = 0.5
+"""A candidate loses value if a trial out is nearer than this share of the way to its parent."""
 SPENT = 1e-5
 """An aim is reached once it promises less than this share of the front's extent."""
 TAIL = -30.0
 """Below this, softplus equals the exponential."""
 
 
-class Merit:
+class Acquisition:
     """Judges by the gain to the front or, given an aim, by that weighted sum of objectives."""
 
     def __init__(self, front: Array, aim: Array | None) -> None:
@@ -28,11 +28,11 @@ class Merit:
         self._claimed: Array | None = None
 
     def claim(self, inputs: Array, forecast: Forecast) -> None:
-        """Count these candidates as if they had come back as forecast."""
+        """Count these candidates as if they had come back as forecast (kriging believer)."""
         self._claimed = inputs if self._claimed is None else np.vstack([self._claimed, inputs])
         if self._front.size:
             likely = forecast.log_chance > np.log(0.5)
-            self._front = np.hstack([self._front, forecast.hoped[:, likely]])
+            self._front = np.hstack([self._front, forecast.lower_bound[:, likely]])
             self._gains = None
 
     def drop_spent_aim(self, inputs: Array, forecast: Forecast) -> None:
@@ -41,25 +41,25 @@ class Merit:
             self._aim = None
 
     def __call__(self, inputs: Array, forecast: Forecast) -> Array:
-        """The logarithm of the gain to hope for, times the chance that the point is usable."""
-        merit = forecast.log_chance
+        """The logarithm of the optimistic gain, times the chance that the point is usable."""
+        score = forecast.log_chance
         if self._front.size:
-            merit = merit + self._log_gain(forecast)
+            score = score + self._log_gain(forecast)
         if self._claimed is not None:
             apart = squared_distances(inputs, self._claimed).min(axis=1)
-            wanted = ELBOW_ROOM**2 * squared_norms(inputs) + SMALLEST
-            merit = merit + np.log(np.clip(apart / wanted, SMALLEST, 1))
-        return merit
+            wanted = PENALTY_RADIUS**2 * squared_norms(inputs) + SMALLEST
+            score = score + np.log(np.clip(apart / wanted, SMALLEST, 1))
+        return score
 
     def _log_gain(self, forecast: Forecast) -> Array:
         if self._aim is None:
             self._gains = self._gains or Gains(self._front)
-            gain, doubt = self._gains(forecast.hoped), forecast.doubt.mean(axis=0)
+            gain, deviation = self._gains(forecast.lower_bound), forecast.deviation.mean(axis=0)
         else:
             aim = self._aim[:, None]
-            gain = (aim * self._front).sum(axis=0).min() - (aim * forecast.hoped).sum(axis=0)
-            doubt = (aim * forecast.doubt).sum(axis=0)
-        blur = SOFTNESS * np.abs(doubt) + SMALLEST
+            gain = (aim * self._front).sum(axis=0).min() - (aim * forecast.lower_bound).sum(axis=0)
+            deviation = (aim * forecast.deviation).sum(axis=0)
+        blur = SOFTNESS * np.abs(deviation) + SMALLEST
         ratio = gain / blur
         softplus = np.logaddexp(0, np.maximum(ratio, TAIL))
         log_gain: Array = np.log(blur * softplus) + np.minimum(ratio - TAIL, 0)

@@ -1,0 +1,28 @@
+"""All that the model-guided search carries from one candidate to the next."""
+
+from __future__ import annotations
+
+from ....models.gaussian_process import KernelWeights
+from ...contract import Array, Space
+from . import kinds
+from .credit import Credit
+from .encoding import Encoding
+from .initial_design import InitialDesign
+from .samples import Samples
+
+
+class ModelState:
+    """The results and what was learned from them, shared by every running `model_search`."""
+
+    def __init__(self, space: Space) -> None:
+        self.samples = Samples(space)
+        self.encoding = Encoding(space)
+        self.initial_design = InitialDesign(space)
+        self.credit = Credit(kinds.FLOORS, kinds.MEMORY)
+        """What each kind of move has lately gained."""
+        # Two more outputs: the constraints that are modelled as one, and failure.
+        outputs = space.objectives + space.constraints + 2
+        self.local_weights = KernelWeights(outputs, self.encoding.width)
+        self.wide_weights = KernelWeights(outputs, self.encoding.width)
+        self.spares: list[Array] = []
+        """Candidates left over from the last fit."""
