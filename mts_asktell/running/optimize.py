@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
+import math
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from contextlib import ExitStack
+from numbers import Real
 from typing import TYPE_CHECKING, Any
 
+from mts_evaluators.returned import is_pair
+
 from ..engine.trial import Trial
-from ..errors import ResultError
+from ..errors import ProblemError, ResultError
 from ..problem.problem import Problem
 from ..problem.variables import Value
 from ..results.tables import Front
@@ -28,6 +32,7 @@ def optimize(
     budget: int | None,
     executor: Executor | None = None,
     workers: int = 1,
+    timeout: float | None = None,
     named: bool = False,
     progress: bool = False,
     callback: Callable[[Optimizer, Trial], object] | None = None,
@@ -38,8 +43,8 @@ def optimize(
 ) -> Front:
     """Evaluate `function` at `budget` points and return the front.
 
-    An exception, a dead worker, None or a value that is not finite fails that trial, and the run
-    goes on. If the first 8 trials all fail, the run ends with the function's own exception.
+    An exception, a dead worker, a timeout, None or a value that is not finite fails that trial,
+    and the run goes on. If the first 8 trials all fail, it ends with the function's own exception.
 
     >>> problem = Problem.box([0], [2])
     >>> front = optimize(lambda x: (x[0] ** 2, (x[0] - 2) ** 2), problem, budget=20, seed=1)
@@ -54,6 +59,8 @@ def optimize(
         executor: Where to evaluate. It is left open.
         workers: Trials in flight. Without an executor, 1 evaluates in this thread, and more than
             1 starts as many processes.
+        timeout: Seconds for one evaluation, after which its process is ended with its children.
+            Even one worker is then a process. It cannot be combined with `executor`.
         named: Pass `function` the dict of parameters instead of `x`.
         progress: Show a bar on standard error.
         callback: Called with the optimizer and the trial after each outcome. If it returns true,
@@ -61,6 +68,7 @@ def optimize(
         seed, strategy, keep_model, log: As for `Optimizer`.
     """
     workers = _check_arguments(function, executor, workers, callback)
+    seconds = _check_timeout(timeout, executor)
     with ExitStack() as stack:
         optimizer = stack.enter_context(
             Optimizer(
@@ -68,11 +76,10 @@ def optimize(
             )
         )
         evaluate: Evaluate = _Call(function, problem, named)
-        if _needs_processes(executor, workers):
-            from .processes import Shipped, WorkerProcesses
-
-            evaluate = Shipped(evaluate, by_name=executor is not None)
-            executor = stack.enter_context(WorkerProcesses(first=executor))
+        if executor is not None:
+            evaluate, executor = _on_executor(stack, evaluate, executor)
+        elif workers > 1 or timeout is not None:
+            evaluate, executor = _in_processes(stack, evaluate, workers, seconds)
         if progress:
             stack.enter_context(progress_bar(optimizer, lasting=True))
         try:
@@ -107,18 +114,9 @@ class _Call:
         returned = self._function(params if self._named else x)
         if returned is None:
             raise ResultError("the function returned None")
-        is_pair = isinstance(returned, tuple | list) and len(returned) == 2
-        if is_pair and (self._constrained or _is_empty(returned[1])):
+        if is_pair(returned, self._constrained):
             return returned[0], returned[1]
         return returned, ()
-
-
-def _is_empty(values: object) -> bool:
-    if isinstance(values, float):
-        return False
-    if isinstance(values, tuple | list | Mapping):
-        return not values
-    return getattr(values, "size", None) == 0
 
 
 def _check_arguments(function: object, executor: object, workers: object, callback: object) -> int:
@@ -135,12 +133,44 @@ def _check_arguments(function: object, executor: object, workers: object, callba
     return check_workers(workers)
 
 
-def _needs_processes(executor: Executor | None, workers: int) -> bool:
-    if executor is None:
-        return workers > 1
+def _check_timeout(timeout: object, executor: Executor | None) -> float:
+    if timeout is None:
+        return math.inf
+    if isinstance(timeout, bool) or not isinstance(timeout, Real) or not float(timeout) > 0:
+        raise ProblemError(f"timeout must be a number of seconds above 0, not {timeout!r}")
+    if executor is not None:
+        raise ProblemError(
+            "timeout cannot be combined with executor, which has no way to end a running call. "
+            "Leave out executor to use worker processes, or limit the time inside the function"
+        )
+    return float(timeout)
+
+
+def _in_processes(
+    stack: ExitStack, evaluate: Evaluate, workers: int, timeout: float
+) -> tuple[Evaluate, Executor]:
+    """Each trial in flight has a thread, which waits for a worker process."""
+    from concurrent.futures import ThreadPoolExecutor
+
+    from .processes import InWorkers
+
+    threads = stack.enter_context(ThreadPoolExecutor(workers, thread_name_prefix="mts-trial"))
+    in_workers = InWorkers(evaluate, timeout)
+    stack.callback(in_workers.close)  # runs first, and so frees the threads
+    return in_workers, threads
+
+
+def _on_executor(
+    stack: ExitStack, evaluate: Evaluate, executor: Executor
+) -> tuple[Evaluate, Executor]:
     from concurrent.futures import ProcessPoolExecutor
 
-    return isinstance(executor, ProcessPoolExecutor)
+    if not isinstance(executor, ProcessPoolExecutor):
+        return evaluate, executor
+    from .processes import Shipped
+    from .rescue import RescuingExecutor
+
+    return Shipped(evaluate, by_name=True), stack.enter_context(RescuingExecutor(executor))
 
 
 def _as_the_functions_own(stop: AllTrialsFailed) -> Exception:

@@ -11,7 +11,16 @@ def test_the_core_imports_no_other_library():
     code = "import sys, mts_asktell, mts_asktell.running.dask; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert "mts_asktell.running.optimize" in loaded
-    libraries = {"optuna", "pymoo", "gest_api", "dask", "distributed", "loky", "rich"}
+    libraries = {
+        "optuna",
+        "pymoo",
+        "gest_api",
+        "dask",
+        "distributed",
+        "cloudpickle",
+        "psutil",
+        "rich",
+    }
     assert not libraries & set(loaded)
 
 

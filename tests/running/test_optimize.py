@@ -9,6 +9,7 @@ import traceback
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from functools import partial
 from multiprocessing import get_context
+from multiprocessing.shared_memory import SharedMemory
 
 import numpy as np
 import pytest
@@ -16,6 +17,7 @@ import pytest
 import mts_asktell
 from mts_asktell import Optimizer, Problem, ProblemError, ResultError, read_log
 from mts_asktell.log.replay import verify
+from tests.evaluators.helpers import eventually, has_ended, read_pid
 
 optimize = partial(mts_asktell.optimize, seed=1, strategy="paper")
 BOX = Problem.box([0, 0], [1, 1])
@@ -124,6 +126,10 @@ def test_a_callback_stops_the_run_and_the_log_resumes_it(tmp_path, capsys):
     [
         ({"workers": 0}, ProblemError, "workers must be"),
         ({"workers": -1}, ProblemError, "1 or more"),
+        ({"timeout": 0}, ProblemError, "seconds above 0"),
+        ({"timeout": math.nan}, ProblemError, "seconds above 0"),
+        ({"timeout": "5"}, ProblemError, "seconds above 0"),
+        ({"timeout": 5, "executor": ThreadPoolExecutor(1)}, ProblemError, "with executor"),
         ({"executor": 4}, TypeError, "concurrent.futures.Executor"),
         ({"callback": "stop"}, TypeError, "callback must be"),
         ({"worker": 2}, TypeError, "worker"),
@@ -172,6 +178,41 @@ def test_a_dead_worker_fails_only_its_own_trial(own_pool, tmp_path):
     assert "Awkward: wing folds at 7" in history.reasons[3]
     assert len(history) == 12
     assert verify(log).exact
+
+
+@pytest.mark.parametrize("workers", [1, 2])
+def test_a_timeout_fails_its_trial_and_ends_its_processes(workers, tmp_path):
+    slow, log = nth_point(1), tmp_path / "log"
+
+    def hang_once(x):
+        if x.tolist() == slow:
+            (tmp_path / "worker").write_text(f"{os.getpid()}\n")
+            for name, detached in [("child", False), ("detached", True)]:
+                child = subprocess.Popen(["sleep", "200"], start_new_session=detached)
+                (tmp_path / name).write_text(f"{child.pid}\n")
+            child.wait()
+        return x[0], 1 - x[0]
+
+    optimize(hang_once, BOX, budget=4, workers=workers, timeout=2, log=log)
+    reasons = read_log(log).history().reasons
+    assert reasons == ["", "TimeoutError: the function timed out after 2 s", "", ""]
+    pids = [read_pid(tmp_path / name) for name in ("worker", "child", "detached")]
+    eventually(lambda: all(map(has_ended, pids)))
+
+
+def test_a_worker_shares_the_output_arguments_and_memory_of_its_parent(capfd):
+    memory = SharedMemory(create=True, size=1)
+
+    def talk(x):
+        memory.buf[0] = 7
+        print(sys.argv, os.getcwd())
+        return x[0], 1 - x[0]
+
+    optimize(talk, BOX, budget=1, workers=2)
+    assert capfd.readouterr() == (f"{sys.argv} {os.getcwd()}\n", "")
+    assert memory.buf[0] == 7
+    memory.close()
+    memory.unlink()  # raises if the worker's exit has deleted it
 
 
 HANGING_RUN = """

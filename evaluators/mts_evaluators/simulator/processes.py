@@ -4,13 +4,14 @@ import errno
 import os
 import signal
 import subprocess
+import sys
 import threading
 import time
 from collections.abc import Callable, Collection, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from pathlib import Path
-from typing import IO, TypeAlias
+from typing import IO, Any, TypeAlias
 
 from .errors import EvaluationCancelled, EvaluationFailed
 from .output import clean_text
@@ -23,9 +24,14 @@ TOO_MUCH_OUTPUT = f"the simulator's output is over the limit of {OUTPUT_LIMIT //
 _GRACE_SECONDS = 2.0  # between SIGTERM and SIGKILL: time to hand back a licence
 _WATCH_SECONDS = 0.1  # a flood of output cannot fill a disk in this time
 _POLL_SECONDS = 0.01
+_KILL = getattr(signal, "SIGKILL", signal.SIGTERM)  # Windows has only the one, which kills
 _BUSY_FILE_TRIES = 100
 _TAIL_BYTES = 1200  # with the next, keeps a reason to a screenful
 _TAIL_LINES = 12
+
+
+class TimedOut(EvaluationFailed):
+    """The evaluation ran for longer than its timeout."""
 
 
 class ProcessGroups:
@@ -44,8 +50,8 @@ class ProcessGroups:
         self,
         arguments: Sequence[str | bytes],
         folder: Path,
-        stdout: IO[bytes],
-        stderr: IO[bytes],
+        stdout: IO[bytes] | None,
+        stderr: IO[bytes] | None,
         *,
         environment: dict[str, str],
         pass_fds: Collection[int] = (),
@@ -58,8 +64,7 @@ class ProcessGroups:
                 stdin=subprocess.DEVNULL,
                 stdout=stdout,
                 stderr=stderr,
-                pass_fds=pass_fds,
-                start_new_session=True,
+                **_own_group(pass_fds),
             )
 
         # Ctrl-C lands in the main thread only, so there it could part a child from its record.
@@ -86,10 +91,14 @@ class ProcessGroups:
             if done:
                 return
             if time.monotonic() - started > timeout:
-                raise EvaluationFailed(f"the simulator timed out after {timeout:g} s")
+                raise TimedOut(f"the simulator timed out after {timeout:g} s")
 
     def end(self, process: Process) -> None:
         _end_groups([process])
+        self.release(process)
+
+    def release(self, process: Process) -> None:
+        """Leave this group out of `cancel`."""
         with self._lock:
             self._running.discard(process)
 
@@ -103,6 +112,18 @@ class ProcessGroups:
     def raise_if_cancelled(self) -> None:
         if self._cancelled:
             raise EvaluationCancelled
+
+
+def _own_group(inherited: Collection[int]) -> dict[str, Any]:
+    """Popen's options for a new group, which also leaves the terminal's Ctrl-C to the parent."""
+    if sys.platform == "win32":
+        for handle in inherited:
+            os.set_handle_inheritable(handle, True)
+        return {
+            "startupinfo": subprocess.STARTUPINFO(lpAttributeList={"handle_list": [*inherited]}),
+            "creationflags": subprocess.CREATE_NEW_PROCESS_GROUP,
+        }
+    return {"pass_fds": inherited, "start_new_session": True}
 
 
 def _once_not_busy(spawn: Callable[[], Process]) -> Process:
@@ -143,13 +164,17 @@ def _end_groups(processes: Collection[Process]) -> None:
         alive = await_groups(alive)
     finally:  # a second Ctrl-C cuts the grace short, but spares nothing
         for process in alive:
-            _signal_group(process, signal.SIGKILL)
+            _signal_group(process, _KILL)
     for process in processes:
         process.wait()
 
 
 def _signal_group(process: Process, number: int) -> bool:
     """Whether the group still had a member."""
+    if sys.platform == "win32":  # where only the leader can be reached
+        if number:
+            process.kill()
+        return process.poll() is None
     process.poll()  # an exited leader counts as a member until it is collected
     with suppress(ProcessLookupError, PermissionError):
         os.killpg(process.pid, number)

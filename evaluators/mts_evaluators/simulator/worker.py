@@ -1,100 +1,64 @@
-"""The process in which a study's Python function runs.
+"""The inside of a worker process: it takes a task from its pipe, then answers requests."""
 
-Each request on the inherited pipe is answered with (True, result) or (False, error). The first
-names the function; the others hold a point.
-"""
-
+import atexit
 import faulthandler
-import inspect
+import io
 import os
+import signal
 import sys
-import traceback
-from collections.abc import Callable, Mapping
+import threading
+import time
+from collections.abc import Callable
 from contextlib import suppress
-from decimal import Decimal
-from importlib import import_module
-from multiprocessing.connection import Connection
-from numbers import Real
-from typing import Any
+from typing import Any, Protocol
 
-import numpy as np
+if sys.platform == "win32":
+    from multiprocessing.connection import PipeConnection as Connection
+else:
+    from multiprocessing.connection import Connection
 
-from .errors import SimulatorError, suggestion
-
-_SHOWN_FRAMES = 4  # the innermost ones, where the user's own code usually is
-_SHOWN_CHARACTERS = 2000
+_ORPHAN_SECONDS = 1.0  # how long a worker may outlive a parent that was killed
 
 
-def _load(target: str) -> Callable[..., object]:
-    module, _, path = target.partition(":")
-    found: Any = import_module(module)
-    for name in path.split("."):
-        if not hasattr(found, name):
-            public = [other for other in dir(found) if not other.startswith("_")]
-            raise SimulatorError(f"there is no {name!r}; {suggestion(name, public)}")
-        found = getattr(found, name)
-    if not callable(found):
-        raise SimulatorError(f"{path!r} is not a function")
-    function: Callable[..., object] = found
-    return function
+class Task(Protocol):
+    """What a worker does. It is pickled, and both methods run in the worker."""
+
+    def load(self) -> str | None:
+        """Prepare for requests, once. Returns why that is impossible, if it is."""
+
+    @property
+    def answer(self) -> Callable[..., Any]:
+        """Turns a request's arguments into a reply, which also reports any error."""
 
 
-def _takes_params(function: Callable[..., object]) -> bool:
-    with suppress(TypeError, ValueError):  # compiled functions may have no signature
-        return next(iter(inspect.signature(function).parameters), None) == "params"
-    return False
-
-
-def _plain(value: Any) -> object:
-    """The result in built-in types, so that the parent needs none of the function's imports."""
-    if hasattr(value, "to_dict") and all(isinstance(key, str) for key in value.to_dict()):
-        value = value.to_dict()
-    elif hasattr(value, "_asdict"):
-        value = value._asdict()
-    elif hasattr(value, "tolist"):
-        value = value.tolist()
-    if isinstance(value, Mapping):
-        return {str(key): _plain(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [_plain(item) for item in value]
-    if value is None or isinstance(value, bool):
-        return value
-    return float(value) if isinstance(value, Real | Decimal) else repr(value)
-
-
-def _describe(error: BaseException) -> str:
-    if isinstance(error, SimulatorError):
-        return str(error)
-    frames = [
-        frame
-        for frame in traceback.extract_tb(error.__traceback__)
-        if frame.filename != __file__ and "importlib" not in frame.filename
-    ]
-    where = "".join(traceback.format_list(frames[-_SHOWN_FRAMES:]))
-    return f"{type(error).__name__}: {str(error)[:_SHOWN_CHARACTERS]}\n{where}".rstrip()
-
-
-def serve(connection: Connection) -> None:
-    target, sys.path[:] = connection.recv()
-    try:
-        function = _load(target)
-    except (Exception, SystemExit) as error:
-        connection.send((False, _describe(error)))
-        return
-    connection.send((True, None))
-    by_name = _takes_params(function)
-    while True:
-        x, params = connection.recv()
-        try:
-            reply = True, _plain(function(params if by_name else np.array(x)))
-        except (Exception, SystemExit) as error:
-            reply = False, _describe(error)
-        connection.send(reply)
-
-
-if __name__ == "__main__":
+def main(pipe: int, parent: int) -> None:
     faulthandler.enable()  # so that a crash in compiled code says where it happened
-    descriptor = int(sys.argv.pop())
-    os.set_inheritable(descriptor, False)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(line_buffering=True)  # a worker that is ended flushes nothing
+    if sys.platform == "win32":
+        os.set_handle_inheritable(pipe, False)
+    else:
+        os.set_inheritable(pipe, False)
+        atexit.register(_end_group_if_orphaned, parent)
+        threading.Thread(target=_watch_parent, args=(parent,), daemon=True).start()
     with suppress(EOFError, ConnectionError):
-        serve(Connection(descriptor))
+        _serve(Connection(pipe))
+
+
+def _serve(connection: Connection) -> None:
+    task: Task = connection.recv()
+    refusal = task.load()
+    connection.send(refusal)
+    while refusal is None:
+        connection.send(task.answer(*connection.recv()))
+
+
+def _watch_parent(parent: int) -> None:
+    while True:
+        _end_group_if_orphaned(parent)
+        time.sleep(_ORPHAN_SECONDS)
+
+
+def _end_group_if_orphaned(parent: int) -> None:
+    if os.getppid() != parent:
+        os.killpg(os.getpid(), signal.SIGKILL)
