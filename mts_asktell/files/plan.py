@@ -15,6 +15,7 @@ from ..problem.problem import Problem
 from ..search.contract import Array
 from ..study.options import check_options, whole_number
 from .paths import LOG_SUFFIX, similar_file
+from .simulator import simulator_factory
 from .study_file import read_study_file
 
 
@@ -100,7 +101,7 @@ def _builtin_plan(benchmark: cec2009.Benchmark) -> Plan:
 
 
 def _file_plan(path: Path) -> Plan:
-    from mts_evaluators.simulator import Simulator, SimulatorError
+    from mts_evaluators.simulator import SimulatorError
 
     keys = read_study_file(path)
     try:
@@ -108,13 +109,7 @@ def _file_plan(path: Path) -> Plan:
         options = check_options(keys.get("seed"), keys.get("strategy"), keys.get("keep_model"))
         if "budget" in keys:
             options["budget"] = whole_number("budget", keys["budget"])
-        simulator = None
-        if "simulator" in keys:
-            names = problem.variable_names, problem.objective_names, problem.constraint_names
-            simulator = partial(
-                Simulator.from_table, keys["simulator"], path.parent.absolute(), *names
-            )
-            simulator()  # a fault in the table shows now, also where nothing is evaluated
+        simulator = simulator_factory(problem, keys, path.parent)
     except (ProblemError, SimulatorError) as error:
         raise Mistake(f"{path}: {error}") from None
     return Plan(path.stem, problem, path.with_suffix(LOG_SUFFIX), simulator, **options)

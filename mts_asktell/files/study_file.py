@@ -14,7 +14,7 @@ from .paths import MIB, read_at_most
 LARGEST_STUDY_FILE = MIB
 
 _SETTINGS = ("budget", "seed", "strategy", "keep_model")
-_TABLES = ("variables", "objectives", "constraints", "simulator")
+_TABLES = ("variables", "objectives", "constraints", "simulator", "outputs")
 _REQUIRED = {"variables": "width = { low = 1, high = 5 }", "objectives": 'mass = "min"'}
 _QUOTED_CHARACTERS = 120
 
@@ -40,6 +40,8 @@ def read_study_file(path: Path) -> dict[str, Any]:
         keys["variables"] = {name: _lower_keys(each) for name, each in keys["variables"].items()}
         if isinstance(keys.get("strategy"), str):
             keys["strategy"] = keys["strategy"].lower()
+        if "outputs" in keys:
+            keys["outputs"] = {name: _lower_keys(each) for name, each in keys["outputs"].items()}
         if "simulator" in keys:
             keys["simulator"] = _lower_keys(keys["simulator"])
     except Mistake as mistake:

@@ -13,7 +13,7 @@ from tests.tools import require
 EXAMPLES = Path(__file__).parents[2] / "examples"
 # Each example, the library it needs, and the evaluations in the log it leaves.
 CASES = {
-    "parallel_function.py": ("loky", [60]),
+    "parallel_function.py": ("psutil", [60]),
     "dask_function.py": ("distributed", []),
     "optuna_sampler.py": ("optuna", []),
     "libensemble_generator.py": ("libensemble", [40]),
