@@ -11,7 +11,7 @@ from typing import Any
 from ..errors import Mistake, ProblemError
 from ..problem.problem import Problem, definition_of
 from ..results.tables import Front
-from ..running.loop import check_workers, run_trials
+from ..running.loop import Outputs, check_workers, run_trials
 from ..running.progress import progress_bar
 from ..study.optimizer import Optimizer
 from .opening import open_optimizer
@@ -40,7 +40,10 @@ class LoadedStudy:
         x = definition.x_of(params)
         with _as_problem_error(), closing(self._plan.new_evaluator()) as evaluator:
             evaluator.check()
-            objectives, constraints = evaluator.evaluate(0, x, definition.params_of(x))
+            outputs: Outputs = evaluator.evaluate(0, x, definition.params_of(x))
+        if isinstance(outputs, Mapping):
+            return dict(outputs)
+        objectives, constraints = outputs
         names = problem.objective_names + problem.constraint_names
         return dict(zip(names, (*objectives, *constraints), strict=True))
 

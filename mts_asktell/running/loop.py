@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from concurrent.futures import BrokenExecutor, Executor, Future, ThreadPoolExecutor
 from contextlib import suppress
 from queue import Empty, SimpleQueue
@@ -16,7 +16,7 @@ from ..study.optimizer import Optimizer
 from ..study.options import whole_number
 from ..study.view import failure_of
 
-Outputs: TypeAlias = tuple[Any, Any]
+Outputs: TypeAlias = Mapping[str, Any] | tuple[Any, Any]
 Evaluate: TypeAlias = Callable[[int, Array, dict[str, Value]], Outputs]
 OnResult: TypeAlias = Callable[[Trial, str | None], object]
 
@@ -47,6 +47,11 @@ def describe(error: BaseException) -> str:
     return f"{type(error).__name__}: {error}".removesuffix(": ")
 
 
+def as_pair(outputs: Outputs) -> tuple[Any, Any]:
+    """The last two arguments of `tell`."""
+    return outputs if isinstance(outputs, tuple) else (outputs, ())
+
+
 def check_workers(workers: object) -> int:
     try:
         if count := whole_number("workers", workers):
@@ -72,7 +77,8 @@ def run_trials(
     Ending those evaluations, and shutting `executor` down, is left to the caller.
 
     Args:
-        evaluate: Takes a trial's id, x and params, and returns (objectives, constraints).
+        evaluate: Takes a trial's id, x and params, and returns a dict by name, or the pair
+            (objectives, constraints).
         executor: Without one, a single worker evaluates in this thread and several in threads.
         workers: How many trials to keep in flight, or a function that says how many for now.
         on_result: Called in this thread after each outcome is logged, with the trial and the
@@ -129,7 +135,7 @@ class _Run:
 
     def tell(self, trial: Trial, outputs: Outputs) -> None:
         try:
-            self.optimizer.tell(trial, *outputs)
+            self.optimizer.tell(trial, *as_pair(outputs))
         except ResultError as error:
             if not self._succeeded:
                 raise  # a mistake in the function, which no further trial should pay for
@@ -232,4 +238,4 @@ class _Flight:
         for future, trial in self._trials.items():
             if not future.cancel() and future.done() and future.exception() is None:
                 with suppress(ResultError, OSError):  # the exception under way matters more
-                    self._run.optimizer.tell(trial, *future.result())
+                    self._run.optimizer.tell(trial, *as_pair(future.result()))
