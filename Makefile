@@ -28,5 +28,5 @@ benchmark-tools: .venv/core-installed
 	touch $@
 
 .venv/tests-installed: .venv/core-installed
-	$(INSTALL) --editable ".[dask,gest,optuna,pymoo,report,xlsx]" --group test --group lint
+	$(INSTALL) --editable ".[dask,gest,optuna,pymoo,report,watch,xlsx]" --group test --group lint
 	touch $@

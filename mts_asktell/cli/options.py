@@ -36,6 +36,29 @@ KeepModelOption = Annotated[
         show_default=False,
     ),
 ]
+NoisyOption = Annotated[
+    bool | None,
+    typer.Option(
+        "--noisy/--no-noisy",
+        help="The same design gives different results, so it may be repeated.",
+        show_default=False,
+    ),
+]
+MaxTimeOption = Annotated[
+    str | None,
+    typer.Option("--max-time", metavar="TIME", help="Start no trial after this long, such as 8h."),
+]
+StallOption = Annotated[
+    int | None,
+    typer.Option("--stall", metavar="N", help="Stop after N evaluations with next to no gain."),
+]
+StopWhenOption = Annotated[
+    str | None,
+    typer.Option("--stop-when", metavar="FORMULA", help="Stop once a feasible result meets this."),
+]
+KeepGoingOption = Annotated[
+    bool, typer.Option("--keep-going", help="Go on even if no trial has ever succeeded.")
+]
 
 
 class DecimalMark(StrEnum):

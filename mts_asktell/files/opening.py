@@ -18,6 +18,7 @@ def open_optimizer(
     seed: int | None = None,
     strategy: str | None = None,
     keep_model: bool | None = None,
+    noisy: bool | None = None,
 ) -> Optimizer:
     """Start or resume the study's log. A flag outranks the study file, and that the log."""
     log = log or plan.default_log

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 from typing import Any, Protocol
@@ -13,16 +13,17 @@ from mts_evaluators import cec2009
 from ..errors import Mistake, ProblemError
 from ..problem.problem import Problem
 from ..search.contract import Array
-from ..study.options import check_options, whole_number
 from .paths import LOG_SUFFIX, similar_file
+from .settings import read_settings
 from .simulator import simulator_factory
 from .study_file import read_study_file
 
+_PROBLEM_TABLES = ("variables", "objectives", "constraints", "formulas")
+
 
 class Evaluator(Protocol):
-    def evaluate(
-        self, trial_id: int, x: Array, params: Mapping[str, Any]
-    ) -> tuple[tuple[float, ...], tuple[float, ...]]: ...
+    def evaluate(self, trial_id: int, x: Array, params: Mapping[str, Any]) -> Any:
+        """The outputs by name, or the pair (objectives, constraints)."""
 
     def check(self) -> None:
         """Raise unless this machine can evaluate."""
@@ -46,10 +47,18 @@ class Plan:
     seed: int | None = None
     strategy: str | None = None
     keep_model: bool | None = None
+    noisy: bool | None = None
+    max_time: str | float | None = None
+    stall: int | None = None
+    stop_when: str | None = None
+    starts: tuple[Mapping[str, Any], ...] = ()
+    labels: Mapping[str, str] = field(default_factory=dict)
+    slurm: Mapping[str, Any] = field(default_factory=dict)
+    """The table as it is written."""
 
     def without_options(self) -> Plan:
         """For resuming a log with its own options, which earlier flags may have set."""
-        return replace(self, budget=None, seed=None, strategy=None, keep_model=None)
+        return replace(self, budget=None, seed=None, strategy=None, keep_model=None, noisy=None)
 
     def new_evaluator(self) -> Evaluator:
         if self.make_evaluator is None:
@@ -105,11 +114,9 @@ def _file_plan(path: Path) -> Plan:
 
     keys = read_study_file(path)
     try:
-        problem = Problem(keys["variables"], keys["objectives"], keys.get("constraints"))
-        options = check_options(keys.get("seed"), keys.get("strategy"), keys.get("keep_model"))
-        if "budget" in keys:
-            options["budget"] = whole_number("budget", keys["budget"])
+        problem = Problem(**{title: keys[title] for title in _PROBLEM_TABLES if title in keys})
         simulator = simulator_factory(problem, keys, path.parent)
+        settings = read_settings(problem, keys)
     except (ProblemError, SimulatorError) as error:
         raise Mistake(f"{path}: {error}") from None
-    return Plan(path.stem, problem, path.with_suffix(LOG_SUFFIX), simulator, **options)
+    return Plan(path.stem, problem, path.with_suffix(LOG_SUFFIX), simulator, **settings)

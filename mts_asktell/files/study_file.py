@@ -13,8 +13,13 @@ from .paths import MIB, read_at_most
 
 LARGEST_STUDY_FILE = MIB
 
-_SETTINGS = ("budget", "seed", "strategy", "keep_model")
-_TABLES = ("variables", "objectives", "constraints", "simulator", "outputs")
+_SEARCH_SETTINGS = ("budget", "seed", "strategy", "keep_model")
+_SETTINGS = (*_SEARCH_SETTINGS, "noisy", "max_time", "stall", "stop_when")
+_TABLES = (
+    *("variables", "formulas", "objectives", "constraints"),
+    *("simulator", "outputs", "labels", "slurm"),
+)
+_TABLES_OF_TEXT = ("formulas", "objectives", "constraints", "labels")
 _REQUIRED = {"variables": "width = { low = 1, high = 5 }", "objectives": 'mass = "min"'}
 _QUOTED_CHARACTERS = 120
 
@@ -37,13 +42,7 @@ def read_study_file(path: Path) -> dict[str, Any]:
     try:
         keys: dict[str, Any] = _lower_keys(_parse(decode_text(data)))
         _check_outline(keys)
-        keys["variables"] = {name: _lower_keys(each) for name, each in keys["variables"].items()}
-        if isinstance(keys.get("strategy"), str):
-            keys["strategy"] = keys["strategy"].lower()
-        if "outputs" in keys:
-            keys["outputs"] = {name: _lower_keys(each) for name, each in keys["outputs"].items()}
-        if "simulator" in keys:
-            keys["simulator"] = _lower_keys(keys["simulator"])
+        _lower_inner_keys(keys)
     except Mistake as mistake:
         raise Mistake(f"{path}: {mistake}") from None
     _mention_code_page(path, data, keys)
@@ -80,10 +79,20 @@ def _lower_keys(table: Any) -> Any:
     return lowered
 
 
+def _lower_inner_keys(keys: dict[str, Any]) -> None:
+    for title in keys.keys() & {"variables", "outputs"}:
+        keys[title] = {name: _lower_keys(entry) for name, entry in keys[title].items()}
+    for title in keys.keys() & {"simulator", "slurm"}:
+        keys[title] = _lower_keys(keys[title])
+    if isinstance(keys.get("strategy"), str):
+        keys["strategy"] = keys["strategy"].lower()
+
+
 def _check_outline(keys: dict[str, Any]) -> None:
+    known = (*_SETTINGS, *_TABLES, "start")
     for key, value in keys.items():
-        if key not in _SETTINGS + _TABLES:
-            raise Mistake(f"unknown key {key!r}; {suggestion(key, _SETTINGS + _TABLES)}")
+        if key not in known:
+            raise Mistake(f"unknown key {key!r}; {suggestion(key, known)}")
         if key in _TABLES:
             if not isinstance(value, dict):
                 raise Mistake(f"{key} must be a table: a line [{key}], then one entry to a line")
@@ -96,13 +105,19 @@ def _check_outline(keys: dict[str, Any]) -> None:
 def _refuse_stray_settings(title: str, table: dict[str, Any]) -> None:
     """A `budget = 300` below [variables] would otherwise pass for a fixed variable."""
     for name, value in table.items():
-        is_output = title in ("objectives", "constraints") and isinstance(value, str)
-        if name.lower() not in _SETTINGS or is_output or isinstance(value, dict):
+        is_entry = title in _TABLES_OF_TEXT and isinstance(value, str)
+        if title == "formulas" and name.lower() == "stop_when":
+            is_entry = False  # it reads as a formula, and would stop nothing
+        if name.lower() not in _SETTINGS or is_entry or isinstance(value, dict):
             continue
         message = f"{name} stands in [{title}]; move it to the top, above the first table"
         if title == "variables":
             message += f". For a fixed variable of that name, write {name} = {{ value = ... }}"
-        raise Mistake(message)
+        # Release 0.1 lacked the other settings, so its files may have variables of their names.
+        if title == "variables" and name.lower() not in _SEARCH_SETTINGS:
+            warnings.warn(f"{message}. As it is, it is a variable", Notice, stacklevel=2)
+        else:
+            raise Mistake(message)
 
 
 def _mention_code_page(path: Path, data: bytes, keys: dict[str, Any]) -> None:
