@@ -24,7 +24,7 @@ class StrategyEntry:
 
 
 STRATEGIES = {
-    "adaptive": StrategyEntry(AdaptiveStrategy, cluster_centres, revision=1),
+    "adaptive": StrategyEntry(AdaptiveStrategy, cluster_centres, revision=2),
     "paper": StrategyEntry(PaperStrategy, farthest_first, revision=1),
 }
 DEFAULT_STRATEGY = "adaptive"
