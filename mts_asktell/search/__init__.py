@@ -6,4 +6,4 @@ them, `adaptive/` and `paper/`. `thinning` and `clustering` pick a few points of
 """
 
 # The modules that other folders may import.
-__all__ = ["contract", "scheduler", "strategies", "thinning"]
+__all__ = ["contract", "known", "scheduler", "strategies", "thinning"]

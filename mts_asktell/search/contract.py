@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..models import arrays
+from .known import Known
 
 Array: TypeAlias = arrays.Array
 Values: TypeAlias = tuple[float, ...]
@@ -27,6 +28,8 @@ class Space:
     objectives: int
     constraints: int
     """The number of inequalities. An equality counts as two, so that both are smooth."""
+    known: Known | None = None
+    """The rules, conditional variables and exact objectives, if the problem has any."""
 
     @cached_property
     def dimension(self) -> int:
@@ -50,13 +53,17 @@ class Space:
         snapped[..., self.discrete] = (level + 0.5) / self._counts
         return snapped
 
+    def settle(self, points: Array) -> Array:
+        """Where these rows would be evaluated: snapped, and moved inside any rules."""
+        return self.snap(points) if self.known is None else self.known.settle(points)
+
 
 @dataclass(slots=True, eq=False)
 class Result:
     """An evaluated point. Searches share it, so none may change it or its array."""
 
     point: Array
-    """Where it was evaluated: the candidate, snapped to its levels."""
+    """Where it was evaluated: the candidate, snapped to its levels and moved inside any rules."""
     objectives: Values
     """All to be minimised. Infinite if the evaluation failed, so it loses every comparison."""
     constraints: Values
@@ -64,6 +71,10 @@ class Result:
     violation: float
     """The sum of the positive constraints; infinite if the evaluation failed."""
     failed: bool = False
+
+
+class Repeat(np.ndarray[tuple[int], np.dtype[np.float64]]):
+    """`yield point.view(Repeat)` asks for a noisy function's known point to be evaluated again."""
 
 
 Search: TypeAlias = Generator[Array, Result, None]

@@ -31,6 +31,8 @@ class Setting:
     pending: Callable[[], list[Array]]
     """The points that are being evaluated."""
     keep_model: bool
+    noisy: bool = False
+    """Whether a point's results differ from one evaluation to the next."""
 
 
 class Strategy(Protocol):
@@ -56,10 +58,15 @@ class Strategy(Protocol):
 
 class Scheduler:
     def __init__(
-        self, strategy: type[Strategy], space: Space, rng: np.random.Generator, keep_model: bool
+        self,
+        strategy: type[Strategy],
+        space: Space,
+        rng: np.random.Generator,
+        keep_model: bool,
+        noisy: bool = False,
     ) -> None:
         self._out: dict[int, tuple[Array, list[Lane]]] = {}
-        self.strategy = strategy(Setting(space, rng, self._pending_points, keep_model))
+        self.strategy = strategy(Setting(space, rng, self._pending_points, keep_model, noisy))
 
     def next_candidate(self) -> tuple[Array, Lane]:
         # Generators run only now, not when their result arrives, so they see all that is known.
@@ -76,7 +83,8 @@ class Scheduler:
         self.strategy.resume(lane)
 
     def send_out(self, trial: int, point: Array, lanes: list[Lane]) -> None:
-        self._out[trial] = point, lanes
+        # As a plain array, or every move from a `Repeat` would be one too.
+        self._out[trial] = np.asarray(point), lanes
 
     def wait_for(self, trial: int, lane: Lane) -> None:
         """Park a lane whose candidate is out already."""

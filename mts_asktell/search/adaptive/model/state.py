@@ -14,7 +14,8 @@ from .samples import Samples
 class ModelState:
     """The results and what was learned from them, shared by every running `model_search`."""
 
-    def __init__(self, space: Space) -> None:
+    def __init__(self, space: Space, noisy: bool = False) -> None:
+        self.noisy = noisy
         self.samples = Samples(space)
         self.encoding = Encoding(space)
         self.initial_design = InitialDesign(space)
