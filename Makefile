@@ -4,7 +4,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
-.PHONY: demo test lint benchmark-tools
+.PHONY: demo test lint framework-tools benchmark-tools
 
 demo: .venv/core-installed
 	$(BIN)/mts run UF1 --budget 100000 --seed 1 --log demo.mtslog
@@ -17,6 +17,9 @@ lint: .venv/tests-installed
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
+
+framework-tools: .venv/tests-installed
+	$(INSTALL) --no-compile --group frameworks
 
 benchmark-tools: .venv/core-installed
 	$(INSTALL) --editable ".[report]" --group peers

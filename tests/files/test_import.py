@@ -7,6 +7,7 @@ from pathlib import Path
 
 import openpyxl
 import pytest
+import xlsxwriter
 
 from mts_asktell import read_log
 from tests.cli.studies import LAB, logged, write
@@ -178,6 +179,22 @@ def test_an_unusable_row_is_reported_and_the_rest_imported(take, row, expected):
 def test_a_table_that_cannot_be_used_starts_no_log(take, content, expected):
     assert expected in take(content).refusal
     assert not Path("lab.mtslog").exists()
+
+
+@pytest.mark.parametrize("is_calculated", [False, True])
+def test_the_zero_of_a_formula_counts_only_if_it_was_calculated(take, is_calculated):
+    file = io.BytesIO()
+    with xlsxwriter.Workbook(file) as book:
+        book.calc_on_load = not is_calculated  # a spreadsheet clears this flag on saving
+        sheet = book.add_worksheet()
+        sheet.write_row(0, 0, NAMES)
+        sheet.write_row(1, 0, [*CELLS[0][:4], 0, "=A2*3"])
+    outcome = take(file.getvalue())
+    if is_calculated:
+        assert logged()[0][-2:] == [0, 0]
+    else:
+        assert "column 'bandwidth': a formula" in outcome.refusal
+        assert "recalculate all cells and save it" in outcome.refusal
 
 
 @pytest.mark.parametrize(

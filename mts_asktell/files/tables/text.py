@@ -30,5 +30,6 @@ def as_text(text: str) -> str:
 def shown(cell: object) -> str:
     """A cell as a message quotes it."""
     text = str(cell).strip()
-    text = text[:_QUOTED_CHARACTERS] + "..." * (len(text) > _QUOTED_CHARACTERS)
+    if isinstance(cell, str | int | list | tuple) and len(text) > _QUOTED_CHARACTERS:
+        text = text[:_QUOTED_CHARACTERS] + "..."
     return repr(text) if isinstance(cell, str) else text

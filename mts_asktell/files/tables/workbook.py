@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+import re
 import warnings
 import zipfile
 from collections.abc import Collection, Iterable, Sequence
@@ -17,6 +18,7 @@ from .rows import MOST_ROWS_ABOVE_HEADER, Grid, HeaderSearch, Record, Table
 from .text import fold
 
 MOST_ROWS = 1_048_576  # Excel's own limit
+_CALCULATE_ON_LOAD = re.compile(rb"""calcPr\b[^>]*\bfullCalcOnLoad\s*=\s*["'](?:1|true)["']""")
 
 
 def read_workbook(
@@ -49,20 +51,31 @@ def _header_index(rows: list[Record], search: HeaderSearch) -> int | None:
 def _load(data: bytes, limit: int) -> dict[str, list[Record]]:
     openpyxl = import_extra("openpyxl", "xlsx")
     try:
-        if sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(data)).infolist()) > limit:
+        archive = zipfile.ZipFile(io.BytesIO(data))
+        if sum(part.file_size for part in archive.infolist()) > limit:
             raise too_large("its unpacked content", limit, "a table")
         with warnings.catch_warnings(action="ignore"):  # about styles and extensions
             formulas = _sheets(openpyxl.load_workbook(io.BytesIO(data), read_only=True))
-            if not any(_has_formula(rows) for rows in formulas.values()):
+            if not any(map(_has_formula, formulas.values())):
                 return formulas
             book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-            return {title: _computed(formulas[title], book[title]) for title in formulas}
+            uncalculated = _awaits_calculation(archive)
+            return {name: _computed(formulas[name], book[name], uncalculated) for name in formulas}
     except Mistake:
         raise
     except Exception as error:  # openpyxl has no error class for a file that it cannot read
         raise Mistake(
             f"this is not a readable xlsx workbook ({error}); save it again as xlsx or CSV"
         ) from None
+
+
+def _awaits_calculation(archive: zipfile.ZipFile) -> bool:
+    """Libraries that cannot calculate save 0 for a formula, and set this flag.
+
+    openpyxl reports it as set where the file does not have it, so the XML is read here.
+    """
+    parts = (name for name in archive.namelist() if name.lower().endswith("workbook.xml"))
+    return any(_CALCULATE_ON_LOAD.search(archive.read(name)) for name in parts)
 
 
 def _sheets(book: Any) -> dict[str, list[Record]]:
@@ -78,7 +91,10 @@ class Formula:
     """Stands for a formula whose value the file does not hold, so that it is not taken as blank."""
 
     def __str__(self) -> str:
-        return "a formula with no saved value (open the file in a spreadsheet and save it)"
+        return (
+            "a formula with no saved value that was calculated "
+            "(open the file in a spreadsheet, recalculate all cells and save it)"
+        )
 
 
 def _content(cell: Any) -> Any:
@@ -89,8 +105,10 @@ def _has_formula(rows: list[Record]) -> bool:
     return any(isinstance(cell, Formula) for _, cells in rows for cell in cells)
 
 
-def _computed(formulas: list[Record], sheet: Any) -> list[Record]:
+def _computed(formulas: list[Record], sheet: Any, uncalculated: bool) -> list[Record]:
     def saved(content: Any, cell: Any) -> Any:
+        if uncalculated and not cell.value:
+            return content
         is_empty_text = cell.data_type in ("s", "str")
         return content if cell.value is None and not is_empty_text else cell.value
 
