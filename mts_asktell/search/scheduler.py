@@ -33,6 +33,8 @@ class Setting:
     keep_model: bool
     noisy: bool = False
     """Whether a point's results differ from one evaluation to the next."""
+    trials: int = 0
+    """How many the study handed out before this search began. It sees them first, with no lane."""
 
 
 class Strategy(Protocol):
@@ -64,9 +66,11 @@ class Scheduler:
         rng: np.random.Generator,
         keep_model: bool,
         noisy: bool = False,
+        trials: int = 0,
     ) -> None:
         self._out: dict[int, tuple[Array, list[Lane]]] = {}
-        self.strategy = strategy(Setting(space, rng, self._pending_points, keep_model, noisy))
+        setting = Setting(space, rng, self._pending_points, keep_model, noisy, trials)
+        self.strategy = strategy(setting)
 
     def next_candidate(self) -> tuple[Array, Lane]:
         # Generators run only now, not when their result arrives, so they see all that is known.

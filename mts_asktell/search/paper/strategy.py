@@ -68,27 +68,41 @@ class PaperStrategy:
         self._enabled: deque[Trajectory] = deque()
         self._background: list[Trajectory] = []
         self._added: deque[Result] = deque(maxlen=FOREGROUND)
-        self._generate_starts()
+        # A search that takes over a study makes its trajectories of the results so far.
+        self._inherited: deque[Result] = deque(maxlen=min(M, setting.trials))
+        self._takes_over = setting.trials > 0
+        self._generate_starts(max(0, M - setting.trials))
 
     def next_lane(self) -> Lane:
         if self._ready:
             return self._ready.popleft()
+        if self._takes_over:
+            self._takes_over = False
+            self._background += map(self._trajectory_from, reversed(self._inherited))
         if self._unevaluated:
             k = Trajectory(self._unevaluated.popleft(), self._archive, self._rng)
             return Lane(evaluate_start(k), (k, self._enabled))
         while self._added:
-            self._enable_from(self._added.popleft())
+            self._enabled.appendleft(self._trajectory_from(self._added.popleft()))
         if not self._enabled:
             self._choose_foreground()
         if not self._enabled:
-            self._generate_starts()
+            self._generate_starts(M)
             return self.next_lane()
         k = self._enabled.popleft()
         return Lane(advance(k), (k, self._background))
 
     def observe(self, result: Result, lane: Lane | None) -> None:
-        if lane is None and self._archive.add(result):
-            self._added.append(result)
+        if lane is not None:
+            return
+        entered = self._archive.add(result)
+        if not self._takes_over:
+            if entered:
+                self._added.append(result)
+        elif entered:
+            self._inherited.append(result)
+        elif len(self._inherited) != self._inherited.maxlen:
+            self._inherited.appendleft(result)
 
     def resume(self, lane: Lane) -> None:
         self._ready.append(lane)
@@ -97,13 +111,13 @@ class PaperStrategy:
         k, destination = lane.owner
         destination.append(k)
 
-    def _generate_starts(self) -> None:
-        self._unevaluated.extend(simulated_orthogonal_array(M, self._dimension, self._rng))
+    def _generate_starts(self, count: int) -> None:
+        self._unevaluated.extend(simulated_orthogonal_array(M, self._dimension, self._rng)[:count])
 
-    def _enable_from(self, result: Result) -> None:
+    def _trajectory_from(self, result: Result) -> Trajectory:
         k = Trajectory(result.point, self._archive, self._rng)
         k.move_to(result.point, result)
-        self._enabled.appendleft(k)
+        return k
 
     def _choose_foreground(self) -> None:
         self._background.sort(key=attrgetter("grade"), reverse=True)

@@ -14,8 +14,9 @@ from .samples import Samples
 class ModelState:
     """The results and what was learned from them, shared by every running `model_search`."""
 
-    def __init__(self, space: Space, noisy: bool = False) -> None:
+    def __init__(self, space: Space, noisy: bool = False, trials: int = 0) -> None:
         self.noisy = noisy
+        self.proposed = trials
         self.samples = Samples(space)
         self.encoding = Encoding(space)
         self.initial_design = InitialDesign(space)
