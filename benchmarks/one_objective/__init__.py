@@ -1,0 +1,1 @@
+"""One objective: `adaptive` against local solvers, on bbob and on constrained designs."""
