@@ -29,12 +29,12 @@ class AdaptiveStrategy:
 
     def __init__(self, setting: Setting) -> None:
         self._setting = setting
-        self._model_state = ModelState(setting.space)
+        self._model_state = ModelState(setting.space, setting.noisy, setting.trials)
         self._model_lanes: deque[Lane] = deque()
         self._model_share = 1.0
         self._credit = Credit(FLOORS, MEMORY)
         # Its own trials only: however many results are added, the next few trials are precious.
-        self._evaluations = 0
+        self._evaluations = setting.trials
         self._early: list[Result] = []
         self._aims: Aims | None = None
         self._portfolio: Portfolio | None = None
@@ -73,7 +73,9 @@ class AdaptiveStrategy:
         rng = self._setting.rng
         if rng.random() >= self._model_share:
             return False
-        return self._evaluations < ALONE_UNTIL or self._credit.choose(rng) == MODEL
+        # The portfolio needs a success to start from, and takes every value at face value.
+        is_alone = self._setting.noisy or not self._model_state.samples.successes
+        return is_alone or self._evaluations < ALONE_UNTIL or self._credit.choose(rng) == MODEL
 
     def _observe_for_model(self, result: Result, lane: Lane | None) -> None:
         if lane and self._evaluations >= ALONE_UNTIL:
@@ -81,10 +83,8 @@ class AdaptiveStrategy:
                 progress = Frontier(self._model_state.samples).progress(result)
             self._credit.record(PORTFOLIO if lane.owner else MODEL, progress)
         self._model_state.samples.observe(result)
-        if (
-            lane and self._model_state.samples.successes
-        ):  # the other searches need a success to start from
-            self._evaluations += 1
+        if self._model_state.samples.successes:
+            self._evaluations += lane is not None
             if not self._setting.keep_model:
                 self._model_share = model_share(self._evaluations)
 
