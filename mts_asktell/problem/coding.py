@@ -3,37 +3,51 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
+from functools import cached_property
 from operator import mul
 
 import numpy as np
 
 from ..search.contract import Array, Result, Space, Values
 from .problem import Problem, definition_of
+from .rules.region import Region
 from .variables import Choice, Continuous
 
 
 class Coding:
     def __init__(self, problem: Problem) -> None:
-        self._variables = definition_of(problem).variables
+        self._definition = definition = definition_of(problem)
+        self._variables = definition.variables
         self._free = [(i, each) for i, each in enumerate(self._variables) if each.size > 1]
-        self._signs = definition_of(problem).signs
+        self._signs = definition.signs
         self._maximises = -1.0 in self._signs
-        # Each finite side of a constraint, as (position among the told values, sign, limit).
+        positions = {name: i for i, name in enumerate(definition.constraints, len(self._signs))}
+        # Each finite side of a constraint to learn: (position among the told values, sign, limit).
         self._sides = [
-            (position, sign, limit)
-            for position, bounds in enumerate(definition_of(problem).limits, start=len(self._signs))
-            for sign, limit in zip((-1.0, 1.0), bounds, strict=True)
-            if math.isfinite(limit)
+            (positions[name], sign, limit)
+            for name, constraint in definition.constraints.items()
+            for sign, limit in zip((-1.0, 1.0), constraint.bounds, strict=True)
+            if math.isfinite(limit) and name not in definition.rules
         ]
+        self._rules = [(positions[name], *rule.bounds) for name, rule in definition.rules.items()]
+        region = Region(definition) if definition.formulas else None
+        self.known = region if region and (region.restricts or region.objective_columns) else None
+        """None if the formulas tell the search nothing."""
+        self._region = region if region and region.restricts else None
         self.space = Space(
             levels=tuple(each.levels for _, each in self._free),
-            unordered=tuple(isinstance(each, Choice) for _, each in self._free),
+            unordered=tuple(
+                isinstance(each, Choice) and not each.ordered for _, each in self._free
+            ),
             objectives=len(self._signs),
             constraints=len(self._sides),
+            known=self.known,
         )
-        sizes = [each.size for each in self._variables]
-        self.size = math.inf if math.inf in sizes else math.prod(sizes)
-        """How many different points there are."""
+        self.settle: Callable[[Array], Array | None] = (
+            self._settle if self._region else self.space.snap
+        )
+        """The point at which a candidate is evaluated; None if no allowed one was found for it."""
 
         # Linear reals, the usual case, are decoded together; the rest one by one.
         linear = {
@@ -53,6 +67,28 @@ class Coding:
         self._overshoots = bool((self._low + self._span > self._high).any())
         self._all_linear = len(linear) == len(self._variables)
         self._origin = np.array([each.decode(0.0) for each in self._variables])
+
+    @cached_property
+    def size(self) -> float:
+        """How many allowed points there are. With rules, counting may take some tenths of a second."""
+        sizes = [each.size for each in self._variables]
+        if math.inf in sizes:
+            return math.inf
+        return self._region.size if self._region else math.prod(sizes)
+
+    def check_rules(self) -> None:
+        """Raise a ProblemError that names the rules, if nothing seems to satisfy them."""
+        if self._region:
+            self._region.check()
+
+    def _settle(self, candidate: Array) -> Array | None:
+        assert self._region
+        point: Array = self._region.settle(candidate[None])[0]
+        # The last word is with the very numbers that the trial will have.
+        x = self.decode(point)
+        idle = self._definition.idle(x)
+        at_rest = not idle or (x[idle] == self._origin[idle]).all()
+        return point if at_rest and not self._definition.broken_rules(x) else None
 
     def decode(self, point: Array) -> Array:
         linear = point if self._all_linear else point[self._linear_coordinates]
@@ -78,6 +114,8 @@ class Coding:
 
     def nth_point(self, index: int) -> Array:
         """Count through a finite space, in the unit cube."""
+        if self._region:
+            return self._region.nth_point(index)
         x = self._origin.copy()
         for position, variable in self._free:
             assert not isinstance(variable, Continuous)
@@ -94,7 +132,10 @@ class Coding:
             objectives = tuple(map(mul, self._signs, told))
         else:
             objectives = told[: len(self._signs)]
-        if not self._sides:
+        if not self._sides and not self._rules:
             return Result(point, objectives, (), 0.0)
         constraints = tuple([sign * (told[at] - limit) for at, sign, limit in self._sides])
-        return Result(point, objectives, constraints, sum([g for g in constraints if g > 0], 0.0))
+        violation = sum([g for g in constraints if g > 0], 0.0)
+        for at, low, high in self._rules:
+            violation += max(low - told[at], told[at] - high, 0.0)
+        return Result(point, objectives, constraints, violation)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Container, Mapping
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
@@ -13,6 +13,7 @@ import numpy as np
 from mts_evaluators.numbers import NUMBER
 
 from ..errors import ProblemError, suggestion
+from .formula.parser import Formula, parse
 from .variables import Choice, Continuous, Stepped, Value, Variable, is_number, plain
 
 T = TypeVar("T")
@@ -22,29 +23,36 @@ LARGEST_INTEGER = 2**53
 # Beyond this, the middles of neighbouring levels are no longer distinct in the unit interval.
 MOST_LEVELS = 2**50
 
-_KEYS = ("low", "high", "log", "type", "step", "choices", "value")
+_KEYS = ("low", "high", "log", "type", "step", "choices", "ordered", "value", "when")
 _TYPES = {"int": True, "integer": True, "real": False, "float": False}
 _SIGNS = dict.fromkeys(["min", "minimize", "minimise"], 1.0) | dict.fromkeys(
     ["max", "maximize", "maximise"], -1.0
 )
 _CONSTRAINT = re.compile(rf"(<=|>=|==)\s*({NUMBER})(?:\s*(?:\+-|\+/-|±)\s*({NUMBER}))?")
+_RANGE = re.compile(rf"({NUMBER})(?<!\.)\s*\.\.(?!\.)\s*({NUMBER})")
 
 
 @dataclass(frozen=True)
 class Constraint:
-    """A limit on one of the simulator's outputs."""
+    """A limit on an output or a formula."""
 
     relation: str
+    """"<=", ">=", "==", or ".." for the range from `limit` to `upper`."""
     limit: float
     tolerance: float = 0.0
+    upper: float = math.inf
 
     @property
     def bounds(self) -> tuple[float, float]:
+        if self.relation == "..":
+            return self.limit, self.upper
         low = -math.inf if self.relation == "<=" else self.limit - self.tolerance
         high = math.inf if self.relation == ">=" else self.limit + self.tolerance
         return low, high
 
     def __str__(self) -> str:
+        if self.relation == "..":
+            return f"{self.limit!r} .. {self.upper!r}"
         text = f"{self.relation} {self.limit!r}"
         return f"{text} +- {self.tolerance!r}" if self.relation == "==" else text
 
@@ -81,18 +89,44 @@ def read_sign(name: str, goal: object) -> float:
     return sign
 
 
-def read_constraint(name: str, text: object) -> Constraint:
+def read_constraint(name: str, text: object, countable: Container[str] = ()) -> Constraint:
+    """`countable` names the formulas that are whole or true or false, and so can be met exactly."""
     spelt = text.strip().replace("≤", "<=").replace("≥", ">=") if isinstance(text, str) else ""
-    match = _CONSTRAINT.fullmatch(spelt)
-    if not match:
-        raise ProblemError(f'cannot read {text!r}; write "<= 3", ">= 1e6" or "== 1 +- 1e-3"')
+    truth = str(text).lower().removeprefix("==").strip()
+    if name in countable and truth in ("true", "false"):
+        return Constraint("==", float(truth == "true"))
+    if match := _RANGE.fullmatch(spelt):
+        low, high = (float(number) + 0.0 for number in match.groups())
+        if not -math.inf < low <= high < math.inf:
+            raise ProblemError(f"{text!r} needs two finite limits, the lower one first")
+        return Constraint("..", low, upper=high)
+    if not (match := _CONSTRAINT.fullmatch(spelt)):
+        raise ProblemError(
+            f'cannot read {text!r}; write "<= 3", ">= 1e6", "1.5 .. 12" or "== 1 +- 1e-3". '
+            'To limit an expression such as "a < b", name it among the formulas'
+        )
     relation, limit, tolerance = match.groups()
+    if relation == "==" and name in countable:
+        tolerance = tolerance or "0"
     if (relation == "==") != (tolerance is not None):
         raise ProblemError('an equality, and only an equality, has a tolerance: "== 1 +- 1e-3"')
     constraint = Constraint(relation, float(limit) + 0.0, float(tolerance or 0))
     if constraint.tolerance < 0 or not math.isfinite(abs(constraint.limit) + constraint.tolerance):
         raise ProblemError(f"{text!r} needs a finite limit and a tolerance of 0 or more")
     return constraint
+
+
+def read_formula(name: str, text: object) -> Formula:
+    """A bare number is a named constant."""
+    return parse(str(text) if is_number(text) and abs(plain(text)) < 1.79e308 else text)
+
+
+def read_condition(name: str, table: object) -> Formula | None:
+    """A variable's `when`, if it has one."""
+    try:
+        return parse(table["when"]) if isinstance(table, Mapping) and "when" in table else None
+    except ProblemError as error:
+        raise ProblemError(f"when: {error}") from None
 
 
 def read_variable(name: str, table: object) -> Variable:
@@ -103,15 +137,20 @@ def read_variable(name: str, table: object) -> Variable:
     for key in table:
         if key not in _KEYS:
             raise ProblemError(f"unknown key {key!r}; {suggestion(key, _KEYS)}")
+    if "ordered" in table and "choices" not in table:
+        raise ProblemError("ordered goes with choices; a range is in order already")
     for key in ("choices", "value"):
         if key in table:
-            if others := sorted(set(table) - {key}):
+            if others := sorted(set(table) - {key, "ordered", "when"}):
                 raise ProblemError(f"{key} cannot be combined with {', '.join(others)}")
-            return _read_choice(name, table[key] if key == "choices" else [table[key]])
+            listed = table[key] if key == "choices" else [table[key]]
+            return _read_choice(name, listed, plain(table.get("ordered", False)))
     return _read_range(name, table)
 
 
-def _read_choice(name: str, listed: object) -> Choice:
+def _read_choice(name: str, listed: object, ordered: object) -> Choice:
+    if not isinstance(ordered, bool):
+        raise ProblemError(f"ordered must be true or false, not {ordered!r}")
     if not isinstance(listed, list | tuple | range | np.ndarray) or not len(listed):
         raise ProblemError(f"choices must be a list of one or more values, not {listed!r}")
     choices = tuple(map(plain, listed))
@@ -122,7 +161,7 @@ def _read_choice(name: str, listed: object) -> Choice:
         if (key := (isinstance(choice, bool), choice)) in seen:
             raise ProblemError(f"the choice {choice!r} is listed twice")
         seen.add(key)
-    return Choice(name, choices)
+    return Choice(name, choices, ordered)
 
 
 def _is_storable(choice: object) -> bool:

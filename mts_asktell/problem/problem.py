@@ -2,19 +2,33 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Callable, Mapping
+from functools import partial
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..errors import ProblemError
-from .declarations import check_count, read_constraint, read_sign, read_table, read_variable
+from .declarations import (
+    check_count,
+    read_condition,
+    read_constraint,
+    read_formula,
+    read_sign,
+    read_table,
+    read_variable,
+)
 from .definition import Definition
+from .formula.binding import Kind
+from .formulas import Formulas
+
+T = TypeVar("T")
 
 _MOST_VARIABLES = 10_000
 _MOST_OBJECTIVES = 20
 _MOST_CONSTRAINTS = 1_000
+_MOST_FORMULAS = 2_000
 
 
 class Problem:
@@ -30,6 +44,10 @@ class Problem:
     ...     constraints={"bandwidth": ">= 1e6"},
     ... )
     <Problem: 3 variables, 2 objectives, 1 constraint>
+
+    `formulas` names quantities that are computed from variables and outputs, such as
+    `{"wall": "(outer - inner) / 2"}`. A constraint on a formula of variables alone is a rule,
+    which no trial breaks.
     """
 
     def __init__(
@@ -37,20 +55,24 @@ class Problem:
         variables: Mapping[str, Any],
         objectives: Mapping[str, str],
         constraints: Mapping[str, str] | None = None,
+        formulas: Mapping[str, str] | None = None,
     ) -> None:
         by_name = read_table("variable", variables, read_variable, least=1, most=_MOST_VARIABLES)
         signs = read_table("objective", objectives, read_sign, least=1, most=_MOST_OBJECTIVES)
-        limits = read_table(
-            "constraint",
-            {} if constraints is None else constraints,
-            read_constraint,
-            least=0,
-            most=_MOST_CONSTRAINTS,
-        )
+        whens = read_table("variable", variables, read_condition, least=1, most=_MOST_VARIABLES)
+        conditions = {name: when for name, when in whens.items() if when}
+        parsed = _read_optional("formula", formulas, read_formula, _MOST_FORMULAS)
+        limited = _read_optional("constraint", constraints, lambda *_: None, _MOST_CONSTRAINTS)
+        bound, countable = None, set()
+        if parsed or conditions:
+            bound = Formulas(list(by_name.values()), conditions, parsed, signs | limited)
+            countable = {name for name in parsed if bound.expressions[name].kind in Kind.COUNTABLE}
+        read_limit = partial(read_constraint, countable=countable)
+        limits = _read_optional("constraint", constraints, read_limit, _MOST_CONSTRAINTS)
         self.variable_names = tuple(by_name)
         self.objective_names = tuple(signs)
         self.constraint_names = tuple(limits)
-        self._definition = Definition(by_name.values(), signs.values(), limits)
+        self._definition = Definition(by_name.values(), signs, limits, bound)
 
     @classmethod
     def box(
@@ -72,14 +94,17 @@ class Problem:
         )
 
     def to_dict(self) -> dict[str, dict[str, Any]]:
-        """The three tables as plain data, such that `Problem(**problem.to_dict()) == problem`."""
+        """The tables as plain data, such that `Problem(**problem.to_dict()) == problem`."""
         definition = self._definition
         goals = ("min" if sign > 0 else "max" for sign in definition.signs)
+        variables = {variable.name: variable.to_dict() for variable in definition.variables}
+        for name, text in definition.condition_texts.items():
+            variables[name]["when"] = text
         return {
-            "variables": {variable.name: variable.to_dict() for variable in definition.variables},
+            "variables": variables,
             "objectives": dict(zip(self.objective_names, goals, strict=True)),
             "constraints": {name: str(limit) for name, limit in definition.constraints.items()},
-        }
+        } | ({"formulas": dict(definition.formula_texts)} if definition.formula_texts else {})
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Problem) and difference(self, other) is None
@@ -95,19 +120,33 @@ class Problem:
         return f"<Problem: {', '.join(counts)}>"
 
 
+def _read_optional(
+    kind: str, table: object, read: Callable[[str, Any], T], most: int
+) -> dict[str, T]:
+    return read_table(kind, {} if table is None else table, read, least=0, most=most)
+
+
 def definition_of(problem: Problem) -> Definition:
     return problem._definition  # noqa: SLF001
 
 
 def difference(problem: Problem, other: Problem) -> str | None:
     """The first way in which `other` ("there") differs from `problem` ("here")."""
-    theirs = other.to_dict()
-    for kind, here in problem.to_dict().items():
-        there = theirs[kind]
+    ours, theirs = problem.to_dict(), other.to_dict()
+    for kind in ours | theirs:
+        here, there = ours.get(kind, {}), theirs.get(kind, {})
         for name in here | there:
             mine, its = (repr(side[name]) if name in side else "absent" for side in (here, there))
-            if mine != its:
+            if mine != its and not (kind == "formulas" and _same_formula(name, here, there)):
                 return f"{kind.removesuffix('s')} {name!r} is {its} there and {mine} here"
-        if list(here) != list(there):
+        if list(here) != list(there) and kind != "formulas":
             return f"the {kind} are in the order {list(there)} there and {list(here)} here"
     return None
+
+
+def _same_formula(name: str, here: Mapping[str, str], there: Mapping[str, str]) -> bool:
+    """Spaces, idle brackets and the spelling of `^` make no difference."""
+    if name not in here or name not in there:
+        return False
+    first, second = (read_formula(name, side[name]).meaning for side in (here, there))
+    return first == second

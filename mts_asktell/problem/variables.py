@@ -138,6 +138,8 @@ class Choice:
 
     name: str
     choices: tuple[Value, ...]
+    ordered: bool = False
+    """Whether neighbours in the list are alike, as sizes are."""
 
     @property
     def size(self) -> int:
@@ -179,7 +181,9 @@ class Choice:
         return self.param(entry) if is_index else entry  # type: ignore[arg-type]
 
     def to_dict(self) -> dict[str, Any]:
-        return {"value": self.choices[0]} if self.size == 1 else {"choices": list(self.choices)}
+        if self.size == 1:
+            return {"value": self.choices[0]}
+        return {"choices": list(self.choices)} | ({"ordered": True} if self.ordered else {})
 
 
 Variable: TypeAlias = Continuous | Stepped | Choice
