@@ -102,8 +102,8 @@ def _columns(values: Any, rows: int) -> np.ndarray:
 class Recorder:
     """Evaluates a problem and remembers every point's objectives, in order."""
 
-    def __init__(self, name: str) -> None:
-        self.problem = load(name)
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
         self._blocks: list[tuple[np.ndarray, np.ndarray]] = []
 
     def __call__(self, x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

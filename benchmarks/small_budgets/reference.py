@@ -9,7 +9,7 @@ from pymoo.util.reference_direction import das_dennis
 
 from benchmarks.runner import Job
 from benchmarks.small_budgets import peers
-from benchmarks.small_budgets.problems import CASES, BbobBiobj, Recorder, load
+from benchmarks.small_budgets.problems import CASES, BbobBiobj, Case, Recorder, load
 
 LONG_RUN = 100_000
 """Evaluations of NSGA-II, with a population of 200, that stand in for an unknown front."""
@@ -20,19 +20,22 @@ def reference_job(name: str) -> Job:
 
 
 def _reference(name: str) -> dict[str, np.ndarray]:
-    front = _true_front(name) if CASES[name].exact_front else _long_run(name)
-    front = moocore.filter_dominated(front)
     problem = load(name)
+    front = reference_front(CASES[name], problem)
     nadir = front.max(axis=0)
     if isinstance(problem, BbobBiobj):
         nadir = np.array(problem.function.largest_fvalues_of_interest)
     return {"front": front, "ideal": front.min(axis=0), "nadir": nadir}
 
 
-def _true_front(name: str) -> np.ndarray:
-    problem = load(name)
+def reference_front(case: Case, problem: Problem) -> np.ndarray:
+    front = _true_front(case.name, problem) if case.exact_front else _long_run(problem)
+    return moocore.filter_dominated(front)
+
+
+def _true_front(name: str, problem: Problem) -> np.ndarray:
     if name.startswith("wfg"):
-        return np.vstack([_wfg_front(problem), _long_run(name)])
+        return np.vstack([_wfg_front(problem), _long_run(problem)])
     if name.startswith("mw") or "dtlz" in name:
         partitions = 10_000 if problem.n_obj == 2 else 250
         return problem.pareto_front(das_dennis(partitions, problem.n_obj))
@@ -48,8 +51,8 @@ def _wfg_front(problem: Problem) -> np.ndarray:
     return problem.evaluate(np.vstack(optimal))
 
 
-def _long_run(name: str) -> np.ndarray:
-    recorder = Recorder(name)
+def _long_run(problem: Problem) -> np.ndarray:
+    recorder = Recorder(problem)
     peers.nsga2(recorder, LONG_RUN, seed=0, population=200)
     objectives = recorder.feasible_objectives()
     return objectives[~np.isnan(objectives[:, 0])]

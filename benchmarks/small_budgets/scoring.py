@@ -13,6 +13,12 @@ REFERENCE_POINT = 1.1
 """In each objective, where the reference front spans 0 to 1."""
 
 
+def hypervolume(objectives: np.ndarray, ideal: np.ndarray, nadir: np.ndarray) -> float:
+    scaled = (objectives - ideal) / (nadir - ideal)
+    inside = scaled[(scaled < REFERENCE_POINT).all(axis=1)]  # Also drops the rows of NaN.
+    return moocore.hypervolume(inside, ref=REFERENCE_POINT) if len(inside) else 0.0
+
+
 class Scorer:
     """Scores runs on one problem against its reference front united with the runs given."""
 
@@ -22,9 +28,7 @@ class Scorer:
         self._best = self._hypervolume(np.vstack([reference["front"], *runs]))
 
     def _hypervolume(self, objectives: np.ndarray) -> float:
-        scaled = (objectives - self._ideal) / (self._nadir - self._ideal)
-        inside = scaled[(scaled < REFERENCE_POINT).all(axis=1)]  # Also drops the rows of NaN.
-        return moocore.hypervolume(inside, ref=REFERENCE_POINT) if len(inside) else 0.0
+        return hypervolume(objectives, self._ideal, self._nadir)
 
     def median_gap(self, runs: Iterable[np.ndarray], budget: int) -> float:
         return 1 - float(np.median([self._hypervolume(run[:budget]) for run in runs])) / self._best

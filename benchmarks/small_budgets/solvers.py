@@ -10,7 +10,7 @@ import numpy as np
 from benchmarks.runner import Job
 from benchmarks.small_budgets import peers
 from benchmarks.small_budgets.engine import ABLATIONS, engine, sampler
-from benchmarks.small_budgets.problems import Recorder
+from benchmarks.small_budgets.problems import Recorder, load
 from mts_asktell.search.strategies import STRATEGIES
 
 Solver = Callable[[Recorder, int, int], None]
@@ -47,6 +47,6 @@ def solver_job(solver: str, problem: str, seed: int) -> Job:
 
 def _solve(solver: str, problem: str, seed: int) -> dict[str, np.ndarray]:
     solve, budget = SOLVERS[solver]
-    recorder = Recorder(problem)
+    recorder = Recorder(load(problem))
     solve(recorder, budget, seed)
     return {"objectives": recorder.feasible_objectives()[:budget]}
