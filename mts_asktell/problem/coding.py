@@ -70,7 +70,7 @@ class Coding:
 
     @cached_property
     def size(self) -> float:
-        """How many allowed points there are. With rules, counting may take some tenths of a second."""
+        """How many allowed points there are. With rules, counting may take tenths of a second."""
         sizes = [each.size for each in self._variables]
         if math.inf in sizes:
             return math.inf

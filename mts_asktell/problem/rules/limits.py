@@ -137,7 +137,7 @@ class Splitter:
 
 
 def merged(limits: list[Limit]) -> list[Limit]:
-    """One limit for each quantity, with strict bounds moved inside by the least that is possible."""
+    """One limit for each quantity, with strict bounds moved inside by one float."""
     by_step: dict[int, Limit] = {}
     for step, low, high, strict in limits:
         if strict:

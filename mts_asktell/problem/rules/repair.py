@@ -69,7 +69,7 @@ def nearest(system: System, points: Array, anchors: Array) -> Array:
 
 
 def _stages(system: System) -> Iterator[Callable[[Array], Array]]:
-    """Relax and round; then mend the rounding with the reals, with the levels, and with the reals."""
+    """Relax and round; then mend the rounding with the reals, the levels and the reals again."""
     axes = system.axes
     reals = [partial(project, system, movable=~axes.discrete)] if not axes.discrete.all() else []
     if (axes.discrete & axes.ordered).any():

@@ -135,7 +135,7 @@ class System:
 
     @cached_property
     def _slopes(self) -> tuple[Program, NDArray[np.intp], NDArray[np.intp]]:
-        """A program for the quantities and their slopes, and where in a Jacobian each slope goes."""
+        """A program for the quantities and their slopes, and each slope's place in a Jacobian."""
         graph = Graph(self._graph.steps)
         entries = [
             (row, position, step)
