@@ -1,4 +1,4 @@
-"""Keeping trials in flight: the loop, `optimize`, processes, Dask and the progress bar."""
+"""Keeping trials in flight: the loop, outages, stopping, `optimize`, processes and Dask."""
 
 # The modules that other folders may import.
-__all__ = ["dask", "loop", "optimize", "progress"]
+__all__ = ["dask", "loop", "optimize", "outage", "pool", "progress", "stopping"]
