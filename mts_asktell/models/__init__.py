@@ -4,4 +4,16 @@ Nothing here knows of problems, trials or the search, so any other folder can fi
 """
 
 # The modules that other folders may import.
-__all__ = ["arrays", "gaussian_process", "linear_algebra", "polynomials", "warp"]
+__all__ = [
+    "arrays",
+    "gaussian_process",
+    "likelihood",
+    "linear_algebra",
+    "minimise",
+    "polynomials",
+    "regression",
+    "sampling",
+    "sobol",
+    "validation",
+    "warp",
+]

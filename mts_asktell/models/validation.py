@@ -1,0 +1,92 @@
+"""Cross-validation that near neighbours cannot flatter.
+
+An optimizer's results crowd together, so one that is left out is easily guessed from the next.
+Here each of some probes, spread over the space, has its nearest result tested, and all results
+that are nearer to that one than the probe is are left out with it. A test is then as far from the
+data as a real prediction, and a crowd counts only for the room that it takes.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .arrays import Array
+from .likelihood import Hyperparameters, Observations, Solution, learn, unbent
+from .linear_algebra import product, whitener
+from .regression import Regression
+
+FOLDS, FEW = 4, 60
+"""Hyperparameters can memorise this few results, so they are then learned anew for each fold."""
+LARGEST_SHARE = 1 / 3
+"""Of the results, left out at once; without more, the model tested is no longer the same."""
+STIFFENING = 1e-14
+"""Keeps a block of the precision definite despite rounding."""
+COVERED, NORMAL_QUANTILE = 0.9, 1.645
+"""Errors are widened until this share of the tests lies where a normal law puts it."""
+
+
+class Validation(NamedTuple):
+    quality: float
+    """R², in the plain output."""
+    widening: float
+    """The factor, of 1 or more, by which the standard errors fell short."""
+
+
+def cross_validate(regression: Regression, probes: Array) -> Validation:
+    data = regression.data
+    tested, weights, groups = _tests(data, probes)
+    values, scores = np.empty((2, len(tested)))
+    folds = FOLDS if len(data) <= FEW else 1
+    for fold in range(min(folds, len(tested))):
+        solution, settings = regression.solution, regression.settings
+        if folds > 1:
+            settings = learn(data.take(np.setdiff1d(np.arange(len(data)), tested[fold::folds])))
+            solution = Solution(data, settings)
+        outcome = _left_out(data, settings, solution, groups[fold::folds])
+        values[fold::folds], scores[fold::folds] = outcome
+    actual = data.means[tested]
+    variance = weights @ (actual - weights @ actual) ** 2 or data.means.var()
+    quality = 1 - weights @ (values - actual) ** 2 / variance if variance else 0.0
+    reach = np.quantile(scores, COVERED, weights=weights, method="inverted_cdf")
+    return Validation(float(quality), max(1.0, float(reach) / NORMAL_QUANTILE))
+
+
+def _tests(
+    data: Observations, probes: Array
+) -> tuple[NDArray[np.intp], Array, list[NDArray[np.intp]]]:
+    """The rows to test, each one's share of the space, and its group to leave out, itself last."""
+    zeros = np.zeros(probes.shape[1])
+    plain = Hyperparameters(zeros, zeros, 0.0, np.zeros(2), 0.0)
+    to_probes = plain.distances(probes, data.points, data.unordered)
+    nearest, gaps = to_probes.argmin(axis=1), to_probes.min(axis=1)
+    tested, counts = np.unique(nearest, return_counts=True)
+    radii = np.bincount(nearest, gaps)[tested] / counts
+    apart = plain.distances(data.points[tested], data.points, data.unordered)
+    apart[np.arange(len(tested)), tested] = -1.0
+    sizes = np.clip((apart < radii[:, None]).sum(axis=1), 1, max(1, int(LARGEST_SHARE * len(data))))
+    orders = np.argsort(apart, axis=1, kind="stable")
+    groups = [order[:size][::-1] for order, size in zip(orders, sizes, strict=True)]
+    return tested, counts / counts.sum(), groups
+
+
+def _left_out(
+    data: Observations,
+    settings: Hyperparameters,
+    solution: Solution,
+    groups: list[NDArray[np.intp]],
+) -> tuple[Array, Array]:
+    """The prediction of each group's last row without the group, and its miss in errors."""
+    precision = solution.precision()
+    misses, deviations = np.empty((2, len(groups)))
+    for at, group in enumerate(groups):
+        # The inverse of the group's block of the precision is its covariance given the rest.
+        block = precision[np.ix_(group, group)]
+        white = whitener(block + np.diag(STIFFENING * block.diagonal()))
+        deviations[at] = white[-1, -1]
+        misses[at] = white[-1, -1] * product(white[-1:], solution.coefficients[group, None]).item()
+    actual = solution.values[[group[-1] for group in groups]]
+    scores = np.abs(misses) / (deviations * np.sqrt(solution.variance))
+    return unbent(actual - misses, settings.output_bend), scores
