@@ -17,6 +17,27 @@ def excess(problem: Problem, constraints: Array) -> Array:
     return beyond
 
 
+def violations(problem: Problem, constraints: Array) -> Array:
+    """Each row's total excess; 0 if it is feasible, and NaN if it has failed.
+
+    A constraint counts in units of these rows' median distance from its limit, so that Pa and MPa
+    give the same totals. Only totals from one call can be compared.
+    """
+    beyond = excess(problem, constraints)
+    totals = np.zeros(len(constraints))
+    limits = definition_of(problem).limits
+    for values, amounts, (low, high) in zip(constraints.T, beyond.T, limits, strict=True):
+        if not amounts.any():
+            continue
+        with np.errstate(invalid="ignore", over="ignore"):
+            distances = np.minimum(np.abs(values - low), np.abs(values - high))
+            distances = distances[(distances > 0) & (distances < np.inf)]
+            usual = np.quantile(distances, 0.5, method="lower") if len(distances) else 1.0
+            # A share that underflows must not pass for feasible.
+            totals += np.maximum(amounts / usual, np.sign(amounts) * np.finfo(float).tiny)
+    return totals
+
+
 def non_dominated(minimised: Array) -> NDArray[np.intp]:
     """The rows that no other row beats, by rising first column. Of equal rows, the first stands."""
     import moocore  # slow to import
@@ -30,7 +51,7 @@ def non_dominated(minimised: Array) -> NDArray[np.intp]:
 def front_rows(problem: Problem, values: Array) -> NDArray[np.intp]:
     """Of rows of objectives and constraints, the non-dominated among the least violating."""
     count = len(problem.objective_names)
-    violation = excess(problem, values[:, count:]).sum(axis=1)
+    violation = violations(problem, values[:, count:])
     least = np.flatnonzero(violation == violation.min(initial=np.inf))
     return least[non_dominated(values[least, :count] * definition_of(problem).signs)]
 

@@ -58,3 +58,18 @@ def test_thinning_spreads_evenly_where_the_results_are_bunched(strategy):
 def test_a_bad_size_is_refused(size):
     with pytest.raises(ProblemError, match="max_size"):
         holding([[1]], {"f": "min"}).front(max_size=size)
+
+
+@pytest.mark.parametrize("factor", [2.0**20, 2.0**-20, 1e6])
+@pytest.mark.parametrize("limit", ["<= {}", "0 .. {}"])
+def test_the_least_violating_front_does_not_depend_on_a_constraints_unit(factor, limit):
+    def front(unit):
+        limits = {"stress": limit.format(0.1 * unit), "gap": "<= 0"}
+        problem = Problem({"a": {"low": 0, "high": 1}}, {"f": "min"}, limits)
+        optimizer = Optimizer(problem, strategy="paper")
+        for a in np.linspace(0, 1, 21):
+            optimizer.add([a], [a], [(0.2 + a**2) * unit, 0.1 + (1 - a) ** 2])
+        return optimizer.front()
+
+    assert front(factor).ids.tolist() == front(1.0).ids.tolist() == [10]
+    assert not front(factor).feasible.any()
