@@ -5,10 +5,10 @@ from __future__ import annotations
 from typing import Any
 
 from ..errors import ConflictingResultError, UnknownTrialError
-from ..problem.told import Told, read_told
+from ..problem.told import Told, read_result
 from ..problem.variables import is_number
 from ..search.contract import Values
-from .ledger import FAILED, LOST, Ledger
+from .ledger import DROPPED, FAILED, Ledger
 from .trial import Trial, is_from
 
 
@@ -18,26 +18,34 @@ def row_of(ledger: Ledger, trial_or_id: Any) -> int:
             return trial_or_id.id
         raise UnknownTrialError(f"trial {trial_or_id.id} was handed out by another optimizer")
     row = trial_or_id
-    in_range = is_number(row) and 0 <= row < len(ledger.points) and row == int(row)
-    if not in_range or ledger.status[int(row)] == LOST:
-        raise UnknownTrialError(f"no trial has the id {row!r}")
-    return int(row)
+    if is_number(row) and 0 <= row < len(ledger.points) and row == int(row):
+        if ledger.has_row(int(row)):
+            return int(row)
+        if ledger.status[int(row)] == DROPPED:
+            raise UnknownTrialError(f"the added point {row!r} has been dropped")
+    raise UnknownTrialError(f"no trial has the id {row!r}")
 
 
 def check_tell(ledger: Ledger, trial_id: int, objectives: Told, constraints: Told = ()) -> bool:
     """Answer or raise as `Optimizer.tell` would, changing nothing."""
     row = row_of(ledger, trial_id)
-    told = read_told(ledger.problem, objectives, constraints)
+    told, _ = read_result(ledger.problem, ledger.points[row], objectives, constraints)
     return row in ledger.pending or refuse_unless_same(ledger, row, told)
 
 
-def is_news(ledger: Ledger, point: bytes, told: Values) -> bool:
-    known = ledger.id_of.get(point)
-    if known is None or known in ledger.pending:
+def pending_at(ledger: Ledger, point: bytes) -> int | None:
+    return next((row for row in ledger.rows_at(point) if row in ledger.pending), None)
+
+
+def is_news(ledger: Ledger, point: bytes, told: Values | None) -> bool:
+    """Whether a result from elsewhere, or a failure (None), says anything that is not known."""
+    rows = ledger.rows_at(point)
+    if not rows or ledger.noisy or pending_at(ledger, point) is not None:
         return True
-    if ledger.status[known] == FAILED:
-        return not ledger.not_finite(told)
-    return refuse_unless_same(ledger, known, told)
+    for row in rows:
+        if ledger.status[row] != FAILED:
+            return refuse_unless_same(ledger, row, told)
+    return told is not None and not ledger.not_finite(told)
 
 
 def refuse_unless_same(ledger: Ledger, row: int, told: Values | None) -> bool:

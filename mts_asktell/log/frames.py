@@ -49,10 +49,10 @@ def is_cut_frame(tail: bytes) -> bool:
 class FrameReader:
     """Iterates over a file's records and unreadable stretches, as far as it went on opening."""
 
-    def __init__(self, file: BinaryIO) -> None:
+    def __init__(self, file: BinaryIO, offset: int = len(MAGIC)) -> None:
         self._file = file
         self.size = file.seek(0, 2)
-        self.offset = len(MAGIC)
+        self.offset = offset
         """Where the item last yielded begins."""
 
     def __iter__(self) -> Iterator[list[Any] | Unreadable]:

@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, BinaryIO
 
-from ..engine.ledger import Ledger
 from ..errors import LogError
+from .disk import flush_to_disk
 from .frames import MAGIC, Framer, FrameReader, Unreadable
 from .reader import LogReader
 from .records import GAP, HEADER
@@ -32,7 +32,7 @@ def recover(source: str | os.PathLike[str], target: str | os.PathLike[str]) -> R
             try:
                 recovery = _copy(damaged, new, Path(source))
                 new.flush()
-                os.fsync(new.fileno())
+                flush_to_disk(new.fileno())
                 recovery.orphans = _count_orphans(new, Path(target))
             except BaseException:
                 new.close()
@@ -65,5 +65,4 @@ def _copy(damaged: BinaryIO, new: BinaryIO, source: Path) -> Recovery:
 
 def _count_orphans(new: BinaryIO, path: Path) -> int:
     reader = LogReader(new, path)
-    ledger = Ledger(reader.require_header().problem)
-    return sum(not reader.enter(record, ledger) for record in reader.records())
+    return reader.enter_all(reader.require_books().enter)

@@ -7,7 +7,9 @@ from typing import Any
 
 from ..errors import LogError, LogNotice
 from ..problem.problem import Problem, difference
+from .books import open_books
 from .frames import Unreadable, is_cut_frame
+from .memory import MemoryLog
 from .reader import LogReader, OnProgress
 from .records import Header
 from .replay import Replay
@@ -15,33 +17,63 @@ from .writer import LogWriter
 
 
 def resume(
-    writer: LogWriter, problem: Problem, options: dict[str, Any], on_progress: OnProgress | None
+    log: LogWriter | MemoryLog,
+    problem: Problem,
+    options: dict[str, Any],
+    on_progress: OnProgress | None = None,
 ) -> Replay | None:
-    """Replay the writer's log; None if it holds no study yet. Options of None match any."""
-    reader = LogReader(writer.file, writer.path)
-    replay = None
-    if reader.header is not None:
-        if mismatch := _mismatch(reader.header, problem, options):
-            raise LogError(
-                f"{writer.path} belongs to another study: {mismatch}. "
-                "Undo the change to resume it, or use another log"
-            )
-        replay = Replay(reader, on_progress)
-    if reader.torn_tail:
-        _cut_tail(writer, reader.torn_tail)
+    """Replay the log; None if it holds no study yet. Options of None match any."""
+    if isinstance(log, MemoryLog):
+        replay, name = _replay_memory(log), "The optimizer's history"
+    else:
+        replay, name = _replay_file(log, problem, options, on_progress), str(log.path)
     if replay and replay.engine is None:
         _notify(
-            f"{writer.path} does not replay exactly: {replay.divergences[-1]}. "
-            f"The search carries on from all {replay.ledger.evaluated:,} logged results"
+            f"{name} does not replay exactly: {replay.divergences[-1]}. "
+            f"The search carries on from all {replay.books.ledger.evaluated:,} logged results"
         )
+    return replay
+
+
+def _replay_memory(log: MemoryLog) -> Replay | None:
+    records = iter(log)
+    if (first := next(records, None)) is None:
+        return None
+    replay = Replay(open_books(first))
+    for record in records:
+        replay.enter(record)
+    return replay
+
+
+def _replay_file(
+    writer: LogWriter, problem: Problem, options: dict[str, Any], on_progress: OnProgress | None
+) -> Replay | None:
+    reader = LogReader(writer.file, writer.path)
+    replay = None
+    if books := reader.open_books():
+        _refuse_mismatch(writer, _mismatch(books.header, problem, options))
+        replay = Replay(books)
+        reader.enter_all(replay.enter, on_progress)
+        if books.header.noisy and options.get("noisy") is False:  # it may be turned on, not off
+            _refuse_mismatch(writer, "noisy is True there and False here")
+    if reader.torn_tail:
+        _cut_tail(writer, reader.torn_tail)
     return replay
 
 
 def _mismatch(header: Header, problem: Problem, options: dict[str, Any]) -> str | None:
     for name, wanted in options.items():
-        if wanted is not None and wanted != (logged := getattr(header, name)):
+        if name != "noisy" and wanted not in (None, logged := getattr(header, name)):
             return f"{name} is {logged!r} there and {wanted!r} here"
     return difference(problem, header.problem)
+
+
+def _refuse_mismatch(writer: LogWriter, mismatch: str | None) -> None:
+    if mismatch:
+        raise LogError(
+            f"{writer.path} belongs to another study: {mismatch}. "
+            "Undo the change to resume it, or use another log"
+        )
 
 
 def _cut_tail(writer: LogWriter, tail: Unreadable) -> None:

@@ -3,19 +3,24 @@
 from __future__ import annotations
 
 import contextlib
+import gc
 import os
 import sys
 import threading
-import weakref
+import time
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import BinaryIO
 
 from ..errors import LogError
+from .disk import flush_name_to_disk, flush_to_disk
 from .frames import MAGIC, Framer
+from .lock import FileLock, SystemLock, Taken, take_lock
+from .records import TIME, Record
 
 SYNC_INTERVAL = 0.5  # seconds; leaves the sync itself time to finish within one
+TIME_RESOLUTION = 1.0  # seconds; quick evaluations share one record of the time
 
-_open_writers: weakref.WeakSet[LogWriter] = weakref.WeakSet()
+_open_writers: set[LogWriter] = set()
 
 
 class LogWriter:
@@ -25,47 +30,47 @@ class LogWriter:
         self.path = path
         self.file: BinaryIO = open(path, "a+b", buffering=0)  # noqa: SIM115
         try:
-            _lock(self.file)
-        except (BlockingIOError, PermissionError):
+            self._lock = self._take_lock()
+        except BaseException:
             self.file.close()
-            raise LogError(
-                f"{path} is being written by another optimizer; stop or close that one first, "
-                "or use another log"
-            ) from None
+            raise
+        self._absolute_path = path.absolute()
         self._frame = Framer().frame
         self._size = self.file.seek(0, os.SEEK_END)
-        self._synced_size = -1  # a writer that was killed may have left its last records unsynced
+        self._synced_size = 0  # a writer that was killed may have left its last records unsynced
+        self._must_sync = True
+        self._must_rewrite = False
+        self._unreported: OSError | None = None
         self._torn = False
         self._backlog = b""
-        self._sync_lock = threading.Lock()
+        self._timed_at = 0.0
+        self._sync_lock = threading.RLock()  # the garbage collector may call `close` within it
         self._closed = threading.Event()
-        arguments = weakref.ref(self), self._closed
-        threading.Thread(target=_sync_often, args=arguments, daemon=True).start()
         _open_writers.add(self)
+        threading.Thread(target=self._sync_often, daemon=True).start()
 
-    def start(self, header: tuple[Any, ...]) -> None:
+    def start(self, header: Record) -> None:
         """Begin an empty log. The header stands twice: without it no record could be recovered."""
         self.cut(0)
         self._write(MAGIC + 2 * self._frame(header))
         self.sync()
-        with contextlib.suppress(OSError):  # Windows cannot open a folder, and does not need to
-            folder = os.open(self.path.parent, os.O_RDONLY)
-            try:
-                os.fsync(folder)
-            finally:
-                os.close(folder)
+        flush_name_to_disk(self.path)
 
-    def append(self, record: tuple[Any, ...]) -> None:
+    def append(self, record: Record) -> None:
         """Hand a record to the operating system, or raise with the log as it was."""
-        self._write(self._frame(record))
+        self._write(self._timed(record))
 
-    def append_or_keep(self, record: tuple[Any, ...]) -> None:
+    def append_or_keep(self, record: Record) -> None:
         """As `append`, for what has happened already: after an error it goes before the next."""
-        self._backlog += self._frame(record)
+        self._backlog += self._timed(record)
         self._write(b"")
 
+    def keep_for_next(self, record: Record) -> None:
+        """Write a record only if another follows."""
+        self._backlog += self._frame(record)
+
     def flush(self) -> None:
-        if self._backlog:
+        if self._backlog or self._unreported:
             self._write(b"")
 
     def forget_unfinished(self) -> None:
@@ -74,27 +79,69 @@ class LogWriter:
         self.cut(self._size)
 
     def cut(self, size: int) -> None:
-        self.file.truncate(size)
-        self._size, self._synced_size, self._torn = size, -1, False
+        with self._sync_lock:
+            self._lock.renew()
+            self.file.truncate(size)
+            self._size, self._torn, self._must_sync = size, False, True
+            self._synced_size = min(size, self._synced_size)
 
     def sync(self) -> None:
         with self._sync_lock:
-            size = self._size
-            if size != self._synced_size and not self.file.closed:
-                os.fsync(self.file.fileno())
-                self._synced_size = size
+            self._report_failed_sync()
+            self._sync()
 
     def close(self) -> None:
         self._closed.set()
+        _open_writers.discard(self)
+        with self._sync_lock:
+            if self.file.closed:
+                return
+            try:
+                self._sync()
+                self._report_failed_sync()
+            finally:
+                with self.file:
+                    self._lock.release()
+
+    def disown(self) -> None:
+        """In a forked child, which would otherwise hold the lock after the writer has died."""
+        self._sync_lock = threading.RLock()
+        self.file.close()
+
+    def _take_lock(self) -> SystemLock | FileLock:
+        if self._is_open_here():
+            gc.collect()  # an optimizer that was dropped may linger in a cycle
+        if self._is_open_here():
+            raise LogError(
+                f"{self.path} is being written by another optimizer in this very process, as when "
+                "a notebook's cell is run twice. Go on with that one, or close() or delete it first"
+            )
         try:
-            self.sync()
-        finally:
-            with self._sync_lock:
-                if not self.file.closed:
-                    _unlock(self.file)
-                self.file.close()
+            return take_lock(self.file, self.path)
+        except Taken as holder:
+            raise LogError(
+                f"{self.path} is being written by another optimizer{holder}; "
+                "stop or close that one first, or use another log"
+            ) from None
+
+    def _is_open_here(self) -> bool:
+        for other in _open_writers.copy():
+            with contextlib.suppress(ValueError, OSError):  # it has just been closed
+                if os.path.sameopenfile(other.file.fileno(), self.file.fileno()):
+                    return True
+        return False
+
+    def _timed(self, record: Record) -> bytes:
+        now = time.time()
+        if 0 <= now - self._timed_at < TIME_RESOLUTION:
+            return self._frame(record)
+        self._lock.renew()
+        self._timed_at = now
+        return self._frame((TIME, now)) + self._frame(record)
 
     def _write(self, frames: bytes) -> None:
+        if self._unreported:
+            self._report_failed_sync()
         frames = self._backlog + frames
         try:
             if self._torn:
@@ -107,39 +154,49 @@ class LogWriter:
             raise OSError(error.errno, error.strerror, str(self.path)) from None
         self._size, self._backlog, self._torn = self._size + written, b"", False
 
+    def _sync(self) -> None:
+        size = self._size
+        if self.file.closed or not (self._must_sync or size != self._synced_size):
+            return
+        try:
+            if self._must_rewrite:
+                self._rewrite_unsynced(size)
+            flush_to_disk(self.file.fileno())
+        except OSError as error:
+            self._must_rewrite = True
+            problem = f"the log could not be synced to the disk ({error.strerror})"
+            raise OSError(error.errno, problem, str(self.path)) from None
+        self._synced_size, self._must_sync, self._must_rewrite = size, False, False
 
-def _sync_often(reference: weakref.ref[LogWriter], closed: threading.Event) -> None:
-    # The reference is weak so that a forgotten optimizer is collected and its lock released.
-    while not closed.wait(SYNC_INTERVAL) and (writer := reference()):
-        with contextlib.suppress(OSError):  # still unsynced, so `sync` or `close` tries again
-            writer.sync()
-        del writer
+    def _rewrite_unsynced(self, size: int) -> None:
+        """After a failed sync Linux counts the pages as written, and a second one skips them."""
+        with open(self._absolute_path, "r+b", buffering=0) as file:
+            for offset in range(self._synced_size, size, 1 << 20):
+                file.seek(offset)
+                content = file.read(min(1 << 20, size - offset))
+                file.seek(offset)
+                file.write(content)
+
+    def _report_failed_sync(self) -> None:
+        error, self._unreported = self._unreported, None
+        if error:
+            raise error
+
+    def _sync_often(self) -> None:
+        while not self._closed.wait(SYNC_INTERVAL):
+            with self._sync_lock:
+                try:
+                    self._sync()
+                except OSError as error:
+                    self._unreported = error
+            with contextlib.suppress(LogError, OSError):  # the next write meets it too
+                self._lock.renew()
 
 
-if sys.platform == "win32":
-    import msvcrt
+def _disown_all() -> None:
+    while _open_writers:
+        _open_writers.pop().disown()
 
-    def _lock(file: BinaryIO) -> None:
-        file.seek(1 << 40)  # locks bar readers here, so take a byte that nobody reads
-        msvcrt.locking(file.fileno(), msvcrt.LK_NBLCK, 1)
 
-    def _unlock(file: BinaryIO) -> None:
-        file.seek(1 << 40)
-        msvcrt.locking(file.fileno(), msvcrt.LK_UNLCK, 1)
-
-else:
-    import fcntl
-
-    def _lock(file: BinaryIO) -> None:
-        fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-
-    def _unlock(file: BinaryIO) -> None:
-        # Closing is not enough while a child that was just forked still has the descriptor.
-        fcntl.flock(file, fcntl.LOCK_UN)
-
-    def _close_inherited() -> None:
-        # A forked child would otherwise hold the lock after the writer has died.
-        for writer in _open_writers:
-            writer.file.close()
-
-    os.register_at_fork(after_in_child=_close_inherited)
+if sys.platform != "win32":
+    os.register_at_fork(after_in_child=_disown_all)

@@ -87,8 +87,10 @@ class Scheduler:
         self.strategy.resume(lane)
 
     def send_out(self, trial: int, point: Array, lanes: list[Lane]) -> None:
-        # As a plain array, or every move from a `Repeat` would be one too.
-        self._out[trial] = np.asarray(point), lanes
+        self._out[trial] = point, lanes
+
+    def is_out(self, trial: int) -> bool:
+        return trial in self._out
 
     def wait_for(self, trial: int, lane: Lane) -> None:
         """Park a lane whose candidate is out already."""

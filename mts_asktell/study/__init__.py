@@ -1,4 +1,4 @@
-"""`Optimizer`, which ties the engine to its log, and `read_log`, which only reads one."""
+"""`Optimizer`, whose `journal` ties the engine to its log, and `read_log`, which only reads one."""
 
 # The modules that other folders may import.
-__all__ = ["optimizer", "options", "snapshot", "view"]
+__all__ = ["amendments", "optimizer", "options", "snapshot", "view"]

@@ -1,4 +1,4 @@
-"""Checking an optimizer's options, and filling in those left open."""
+"""Checking an optimizer's options and arguments, and filling in those left open."""
 
 from __future__ import annotations
 
@@ -13,6 +13,7 @@ from ..search.strategies import DEFAULT_STRATEGY, STRATEGIES
 
 MOST_TRIALS_PER_ASK = 10_000
 LARGEST_LOGGED_INTEGER = 2**64 - 1
+_LONGEST_REASON = 10_000  # characters; a reason may quote a simulator's whole output
 
 
 def whole_number(name: str, value: Any, most: int = LARGEST_LOGGED_INTEGER) -> int:
@@ -24,22 +25,35 @@ def whole_number(name: str, value: Any, most: int = LARGEST_LOGGED_INTEGER) -> i
     return int(value)
 
 
-def check_options(seed: object, strategy: object, keep_model: object) -> dict[str, Any]:
+def reason_text(reason: object) -> str:
+    return str(reason)[:_LONGEST_REASON].encode(errors="backslashreplace").decode()
+
+
+def check_options(
+    seed: object, strategy: object, keep_model: object, noisy: object = None
+) -> dict[str, Any]:
     if strategy is not None and not (isinstance(strategy, str) and strategy in STRATEGIES):
         raise ProblemError(f"unknown strategy {strategy!r}; {suggestion(strategy, STRATEGIES)}")
-    if not isinstance(plain(keep_model), bool | None):
-        raise ProblemError(f"keep_model must be true or false, not {keep_model!r}")
+    for name, switch in (("keep_model", keep_model), ("noisy", noisy)):
+        if not isinstance(plain(switch), bool | None):
+            raise ProblemError(f"{name} must be true or false, not {switch!r}")
     return {
         "seed": None if seed is None else whole_number("seed", seed),
         "strategy": strategy,
         "keep_model": plain(keep_model),
+        "noisy": plain(noisy),
     }
 
 
 def new_header(
-    problem: Problem, seed: int | None, strategy: str | None, keep_model: bool | None
+    problem: Problem,
+    seed: int | None,
+    strategy: str | None,
+    keep_model: bool | None,
+    noisy: bool | None,
 ) -> Header:
     if seed is None:
         seed = int.from_bytes(os.urandom(4))  # short enough to type again
     study_id = os.urandom(8).hex()
-    return Header(study_id, problem, seed, strategy or DEFAULT_STRATEGY, bool(keep_model))
+    strategy = strategy or DEFAULT_STRATEGY
+    return Header(study_id, problem, seed, strategy, bool(keep_model), bool(noisy))

@@ -96,8 +96,8 @@ def test_recover_overwrites_nothing(whole, scratch):
 
 
 def test_a_later_format_is_refused_by_name(whole, scratch):
-    log = scratch(whole[:8] + Framer().frame(("header", {"format": 2})))
-    with pytest.raises(LogError, match=r"format 2.*upgrade"):
+    log = scratch(whole[:8] + Framer().frame(("header", {"format": 3})))
+    with pytest.raises(LogError, match=r"format 3.*upgrade"):
         read_log(log)
 
 
