@@ -15,18 +15,23 @@ BLOCK = 1 << 15
 """Entries of the kernel at a time, to stay within the processor's cache."""
 
 
-def pooled(
-    points: Array, unordered: NDArray[np.bool_], values: Array
-) -> tuple[Observations, NDArray[np.intp]]:
-    """Each point once, in the order of first appearance, and the place of each row among them."""
+def distinct(points: Array) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+    """The first row of each point, in order, and for every row its point's place among those."""
     places: dict[bytes, int] = {}
     place = np.array([places.setdefault(row.tobytes(), len(places)) for row in points], np.intp)
-    first = np.unique(place, return_index=True)[1]
+    return np.unique(place, return_index=True)[1], place
+
+
+def pooled(
+    points: Array, unordered: NDArray[np.bool_], values: Array, place: NDArray[np.intp]
+) -> Observations:
+    """`place` says at which of the distinct points each value was measured."""
+    first = values[np.unique(place, return_index=True)[1]]
     counts = np.bincount(place).astype(float)
     # From the first repeat, so that equal values give just that value and no scatter.
-    means = values[first] + np.bincount(place, values - values[first][place]) / counts
+    means = first + np.bincount(place, values - first[place]) / counts
     scatter = np.bincount(place, (values - means[place]) ** 2).astype(float)
-    return Observations(points[first], unordered, means, counts, scatter, means), place
+    return Observations(points, unordered, means, counts, scatter, means)
 
 
 class Regression:

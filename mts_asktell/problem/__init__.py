@@ -5,4 +5,4 @@ the language of formulas, and `rules/` finds the points that they allow.
 """
 
 # The modules that other folders may import.
-__all__ = ["coding", "condition", "declarations", "problem", "told", "variables"]
+__all__ = ["coding", "condition", "declarations", "formula", "problem", "told", "variables"]

@@ -2,26 +2,74 @@
 
 from __future__ import annotations
 
+import threading
+
 import numpy as np
+from numpy.typing import NDArray
 
 from ..engine.ledger import Ledger
 from ..errors import ProblemError
-from ..problem.problem import definition_of
+from ..problem.problem import Problem, definition_of
 from ..problem.variables import plain
+from ..search.contract import Array
 from ..search.strategies import STRATEGIES
-from .dominance import front_rows
-from .rows import usable_ids, values_of
+from .dominance import excess, front_rows, improving_rows
+from .model.estimates import estimate
+from .rows import Rows, rows_of, take, usable_ids, values_of
 from .tables import Front
 
 
 def front_of(ledger: Ledger, strategy: str, max_size: int | None) -> Front:
     """The front, best first in the first objective. Of equal results, the earliest stands."""
+    ids = usable_ids(ledger)
+    rows, way = _choose(ledger.problem, values_of(ledger, ids), strategy, max_size)
+    return Front(rows_of(ledger, ids[rows]), rows_of(ledger, ids[way]))
+
+
+def estimated_front(estimates: Rows, strategy: str, max_size: int | None = None) -> Front:
+    """The front of what `estimate` gave. A design's repeats are equal, so its first stands."""
+    values = np.hstack([estimates.objectives, estimates.constraints])
+    eligible = estimates.feasible if estimates.feasible.any() else np.isfinite(values).all(axis=1)
+    at = np.flatnonzero(eligible)
+    rows, way = _choose(estimates.problem, values[at], strategy, max_size)
+    return Front(take(estimates, at[rows]), take(estimates, at[way]))
+
+
+class NoisyResults:
+    """A noisy study's results at one moment. They are estimated once, when first needed."""
+
+    def __init__(self, ledger: Ledger) -> None:
+        self._state = _state(ledger)
+        self._told = rows_of(ledger, usable_ids(ledger))
+        self._estimates: Rows | None = None
+        self._estimating = threading.Lock()
+
+    def is_current(self, ledger: Ledger) -> bool:
+        return self._state == _state(ledger)
+
+    def front(self, strategy: str, max_size: int | None) -> Front:
+        with self._estimating:
+            if self._estimates is None:
+                self._estimates = estimate(self._told)
+        return estimated_front(self._estimates, strategy, max_size)
+
+
+def _state(ledger: Ledger) -> tuple[object, ...]:
+    """What changes with every result that comes or is taken back, and with no ask."""
+    return ledger, len(usable_ids(ledger)), ledger.revisions
+
+
+def _choose(
+    problem: Problem, values: Array, strategy: str, max_size: int | None
+) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+    """The rows of the front; and with one objective, the feasible ones that beat all before."""
     if max_size is not None and (type(plain(max_size)) is not int or max_size < 1):
         raise ProblemError(f"max_size must be a whole number of 1 or more, not {max_size!r}")
-    problem, ids = ledger.problem, usable_ids(ledger)
-    values = values_of(ledger, ids)
+    objectives, constraints = np.hsplit(values, [len(problem.objective_names)])
     rows = front_rows(problem, values)
+    if objectives.shape[1] == 1:
+        return rows, improving_rows(problem, objectives, ~excess(problem, constraints).any(axis=1))
     if max_size is not None and len(rows) > max_size:
-        minimised = values[rows, : len(problem.objective_names)] * definition_of(problem).signs
+        minimised = objectives[rows] * definition_of(problem).signs
         rows = rows[np.sort(STRATEGIES[strategy].thin(minimised, int(max_size)))]
-    return Front(ledger, ids[rows])
+    return rows, rows[:0]

@@ -1,15 +1,16 @@
-"""A study's rows as plain arrays, which is all that columns and figures need of them."""
+"""A study's rows as plain arrays, which is all that columns, models and figures need of them."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..engine.ledger import ADDED, OK, Ledger
+from ..engine.ledger import ADDED, FAILED, OK, Ledger
 from ..problem.problem import Problem
 from ..search.contract import Array
+from .dominance import excess
 
 
 @dataclass(eq=False, repr=False)
@@ -20,15 +21,38 @@ class Rows:
     objectives: Array
     constraints: Array
     feasible: NDArray[np.bool_]
+    outputs: dict[str, Array] = field(default_factory=dict)
+    """The extra outputs by name; NaN where a row has none."""
+    errors: Array | None = None
+    """The standard errors of `objectives`, if those are estimates."""
+    constraint_errors: Array | None = None
 
     def __len__(self) -> int:
         return len(self.ids)
 
 
+def rows_of(ledger: Ledger, ids: NDArray[np.intp]) -> Rows:
+    """These rows as they were told."""
+    problem, values = ledger.problem, values_of(ledger, ids)
+    x = gather(ledger.points, ids, len(problem.variable_names))
+    objectives, constraints = map(np.copy, np.hsplit(values, [len(problem.objective_names)]))
+    feasible = ~excess(problem, constraints).any(axis=1) & (statuses(ledger)[ids] != FAILED)
+    return Rows(problem, ids, x, objectives, constraints, feasible, ledger.extras.columns(ids))
+
+
 def take(rows: Rows, which: ArrayLike) -> Rows:
     at = np.asarray(which, dtype=np.intp)
-    outputs = rows.objectives[at], rows.constraints[at], rows.feasible[at]
-    return Rows(rows.problem, rows.ids[at], rows.x[at], *outputs)
+    return Rows(
+        rows.problem,
+        rows.ids[at],
+        rows.x[at],
+        rows.objectives[at],
+        rows.constraints[at],
+        rows.feasible[at],
+        {name: values[at] for name, values in rows.outputs.items()},
+        None if rows.errors is None else rows.errors[at],
+        None if rows.constraint_errors is None else rows.constraint_errors[at],
+    )
 
 
 def gather(rows: list[bytes], ids: NDArray[np.intp], width: int) -> Array:

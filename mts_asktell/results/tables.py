@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -15,22 +15,17 @@ from ..problem.variables import Value
 from ..search.contract import Array
 from .columns import data_frame, preview
 from .display import counted
-from .dominance import excess, improving_rows
 from .figures.front import plotly_figure
 from .hypervolume import hypervolume
 from .preferences import PerObjective, compromise_row, per_objective
-from .rows import Rows, gather, statuses, usable_ids, values_of
+from .rows import Rows, rows_of, statuses, take
 
 
 class Table(Rows):
     """Rows of a study, in the user's units and signs. The arrays are the caller's own."""
 
-    def __init__(self, ledger: Ledger, ids: NDArray[np.intp]) -> None:
-        problem = ledger.problem
-        x = gather(ledger.points, ids, len(problem.variable_names))
-        objectives, constraints, within_limits = _outputs(ledger, ids)
-        feasible = within_limits & (statuses(ledger)[ids] != FAILED)
-        super().__init__(problem, ids, x, objectives, constraints, feasible)
+    def __init__(self, rows: Rows) -> None:
+        super().__init__(**vars(rows))
 
     @cached_property
     def params(self) -> list[dict[str, Value]]:
@@ -70,33 +65,41 @@ class Point:
     objectives: Array
     constraints: Array
     feasible: bool
+    outputs: dict[str, float] = field(default_factory=dict)
+    errors: Array | None = None
+    constraint_errors: Array | None = None
 
 
 class Front(Table):
-    """The feasible non-dominated results, or the least violating ones if none is feasible."""
+    """The feasible non-dominated results, or the least violating ones if none is feasible.
 
-    def __init__(self, ledger: Ledger, ids: NDArray[np.intp]) -> None:
-        super().__init__(ledger, ids)
+    In a noisy study each row is a design, with estimates in place of the told values. `errors` and
+    `constraint_errors` then hold the standard errors of `objectives` and `constraints`.
+    """
+
+    def __init__(self, rows: Rows, way_here: Rows | None = None) -> None:
+        super().__init__(rows)
         # The front of one objective is one point, so its figure shows the way there.
-        self._way_here: Table | None = None
-        if len(self.problem.objective_names) == 1 and self.feasible.any():
-            self._way_here = Table(ledger, _improving_ids(ledger))
+        self._way_here = way_here
 
     def compromise(self, weights: PerObjective | None = None) -> Point:
-        """The balanced point, with `id`, `x`, `params`, `objectives`, `constraints`, `feasible`.
+        """The balanced point, with `id`, `x`, `params`, `objectives`, `constraints` and the rest.
 
         Each objective is scaled from 0 at the front's best to 1 at its worst and multiplied by
         its weight, and the point whose largest such shortfall is least is chosen. `weights` go
         in order or by name; each is 1 unless given, and a larger one favours its objective.
         """
-        row = compromise_row(self.problem, self.objectives, weights)
+        row = take(self, [compromise_row(self.problem, self.objectives, weights)])
         return Point(
-            int(self.ids[row]),
-            self.x[row].copy(),
-            definition_of(self.problem).params_of(self.x[row]),
-            self.objectives[row].copy(),
-            self.constraints[row].copy(),
-            bool(self.feasible[row]),
+            row.ids.item(),
+            row.x[0],
+            definition_of(self.problem).params_of(row.x[0]),
+            row.objectives[0],
+            row.constraints[0],
+            row.feasible.item(),
+            {name: values.item() for name, values in row.outputs.items()},
+            None if row.errors is None else row.errors[0],
+            None if row.constraint_errors is None else row.constraint_errors[0],
         )
 
     def plot(self) -> Any:
@@ -116,7 +119,7 @@ class History(Table):
 
     def __init__(self, ledger: Ledger) -> None:
         status = statuses(ledger)
-        super().__init__(ledger, np.flatnonzero(np.isin(status, [OK, FAILED, ADDED])))
+        super().__init__(rows_of(ledger, np.flatnonzero(np.isin(status, [OK, FAILED, ADDED]))))
         self.status: NDArray[np.str_] = np.array(["", "ok", "failed", "added"])[status[self.ids]]
         self.reasons = [ledger.reasons.get(row, "") for row in self.ids.tolist()]
 
@@ -130,16 +133,3 @@ class History(Table):
         if self.problem.constraint_names:
             summary += f", {int(self.feasible.sum()):,} feasible"
         return self._described(summary, {"status": self.status})
-
-
-def _outputs(ledger: Ledger, ids: NDArray[np.intp]) -> tuple[Array, Array, NDArray[np.bool_]]:
-    """The objectives, the constraints, and whether those are all met."""
-    count, values = len(ledger.problem.objective_names), values_of(ledger, ids)
-    within_limits = np.logical_not(excess(ledger.problem, values[:, count:]).any(axis=1))
-    return values[:, :count].copy(), values[:, count:].copy(), within_limits
-
-
-def _improving_ids(ledger: Ledger) -> NDArray[np.intp]:
-    ids = usable_ids(ledger)
-    objectives, _, feasible = _outputs(ledger, ids)
-    return ids[improving_rows(ledger.problem, objectives, feasible)]

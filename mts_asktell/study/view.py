@@ -11,7 +11,10 @@ from ..engine.trial import Trial, trial_in
 from ..log.records import Header
 from ..problem.coding import Coding
 from ..problem.problem import Problem
-from ..results.front import front_of
+from ..results.front import NoisyResults, front_of
+from ..results.model.fits import Fits
+from ..results.model.surrogate import Model
+from ..results.rows import rows_of, usable_ids
 from ..results.tables import Front, History
 
 
@@ -22,6 +25,7 @@ class Study:
         self._coding = coding
         self._space_size = coding.size
         self._lock = threading.RLock()
+        self._noisy_results: NoisyResults | None = None
 
     @property
     def problem(self) -> Problem:
@@ -39,6 +43,11 @@ class Study:
     @property
     def strategy(self) -> str:
         return self._header.strategy
+
+    @property
+    def noisy(self) -> bool:
+        """Whether a point may give another result each time."""
+        return self._header.noisy
 
     @property
     def budget(self) -> int | None:
@@ -68,14 +77,27 @@ class Study:
         """The feasible non-dominated results; with none feasible, the least violating ones.
 
         A larger front is thinned to `max_size` well-spread points, each objective's best included.
+        A noisy study's front is chosen by estimated values, and gives them.
         """
         with self._lock:
-            return front_of(self._ledger, self.strategy, max_size)
+            if not self.noisy:
+                return front_of(self._ledger, self.strategy, max_size)
+            results = self._noisy_results
+            if results is None or not results.is_current(self._ledger):
+                results = self._noisy_results = NoisyResults(self._ledger)
+        # Estimating takes a while, during which other threads may ask and tell.
+        return results.front(self.strategy, max_size)
 
     def history(self) -> History:
         """Every finished trial and added point."""
         with self._lock:
             return History(self._ledger)
+
+    def model(self) -> Model:
+        """A model of every output, fitted to the results so far. The search is not affected."""
+        with self._lock:
+            results = rows_of(self._ledger, usable_ids(self._ledger))
+        return Model(Fits(results, self.noisy))
 
     def __repr__(self) -> str:
         of_budget = "" if self.budget is None else f" of {self.budget}"

@@ -38,7 +38,7 @@ def test_the_gradient_is_that_of_the_loss_with_choices_and_repeats():
     rng = np.random.default_rng(0)
     points = rng.random((20, 3))
     points[:, 2] = np.floor(3 * points[:, 2]) / 3
-    data, _ = pooled(np.vstack([points, points[:6]]), np.arange(3) == 2, rng.random(26))
+    data = pooled(points, np.arange(3) == 2, rng.random(26), np.arange(26) % 20)
     posterior, vector = Posterior(data), rng.normal(size=9)
     steps = 1e-5 * np.eye(9)
     differences = [(posterior.loss(vector + h) - posterior.loss(vector - h)) / 2e-5 for h in steps]
@@ -59,7 +59,7 @@ def test_the_indices_of_ishigamis_function():
 def test_twins_do_not_flatter_a_function_that_cannot_be_predicted():
     rng = np.random.default_rng(1)
     points = np.repeat(rng.random((30, 3)), 3, axis=0) * 0.99 + 1e-4 * rng.random((90, 3))
-    data, _ = pooled(points, np.zeros(3, dtype=bool), np.repeat(rng.random(30), 3))
+    data = pooled(points, np.zeros(3, dtype=bool), np.repeat(rng.random(30), 3), np.arange(90))
     regression = Regression(data, learn(data))
     others = Regression(data.take(np.flatnonzero(np.arange(90) % 3)), regression.settings)
     assert others.values(points[::3]) == pytest.approx(data.means[::3], abs=0.01)
