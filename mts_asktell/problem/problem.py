@@ -100,11 +100,14 @@ class Problem:
         variables = {variable.name: variable.to_dict() for variable in definition.variables}
         for name, text in definition.condition_texts.items():
             variables[name]["when"] = text
-        return {
+        tables: dict[str, dict[str, Any]] = {
             "variables": variables,
             "objectives": dict(zip(self.objective_names, goals, strict=True)),
             "constraints": {name: str(limit) for name, limit in definition.constraints.items()},
-        } | ({"formulas": dict(definition.formula_texts)} if definition.formula_texts else {})
+        }
+        if definition.formula_texts:
+            tables["formulas"] = dict(definition.formula_texts)
+        return tables
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Problem) and difference(self, other) is None

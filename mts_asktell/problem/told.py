@@ -62,10 +62,6 @@ def read_result(
     return _read_apart(problem, point, objectives, constraints)
 
 
-def read_told(problem: Problem, objectives: Any, constraints: Any) -> Values:
-    return read_result(problem, b"", objectives, constraints)[0]
-
-
 def _joined(definition: Definition, objectives: Any, constraints: Any) -> Mapping[str, Any]:
     if not isinstance(objectives, Mapping) or not isinstance(constraints, Mapping):
         example = ", ".join(f"{name!r}: ..." for name in definition.measured[:10])
@@ -117,7 +113,7 @@ def _read_extras(
     others = {name: value for name, value in given.items() if name not in expected}
     if not others:
         return {}
-    params = definition.params_of(np.frombuffer(point)) if point else {}
+    params = definition.params_of(np.frombuffer(point))
     for name in params.keys() & others.keys():
         if np.array_equal(others[name], params[name]):
             del others[name]

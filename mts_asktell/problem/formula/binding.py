@@ -80,9 +80,9 @@ class _Binder:
     def expression(self, names: Mapping[str, Expression]) -> Expression:
         stack: list[Expression] = []
         for term in self._formula.terms:
-            if term.count:
+            if term.arity:
                 combine = self._chain if term.kind == "chain" else self._operation
-                stack[-term.count :] = [combine(term, stack[-term.count :])]
+                stack[-term.arity :] = [combine(term, stack[-term.arity :])]
             elif term.kind == "number":
                 stack.append(self._constant(float(term.text), whole=term.text.isdigit()))
             elif term.kind == "text":

@@ -84,7 +84,8 @@ def _strict(function: Any) -> Operation:
 
 
 def _truth(a: Array) -> Array:
-    return (a != 0) + 0.0 * a
+    truth: Array = (a != 0) + 0.0 * a
+    return truth
 
 
 def _choose(then: Array, condition: Array, otherwise: Array) -> Array:
@@ -106,4 +107,5 @@ OPERATIONS: dict[str, Operation] = {
     "if": _choose,
     "holds": lambda a: (_truth(a) == 1).astype(float),
     "number": lambda a: np.where(a < FIRST_TEXT_CODE, a, np.nan),
-} | {name: _strict(function) for name, function in (COMPARISONS | _OF_ONE | _OF_TWO).items()}
+    **{name: _strict(function) for name, function in (COMPARISONS | _OF_ONE | _OF_TWO).items()},
+}

@@ -44,13 +44,13 @@ _PRECEDENCE = {"or": 1, "and": 2, "+": 5, "-": 5, "*": 6, "/": 6, "^": 8} | dict
 
 
 class Term(NamedTuple):
-    """A value, or an operation on the `count` values before it."""
+    """A value, or an operation on the `arity` values before it."""
 
     kind: str
     """"number", "text", "name", "backticked", "operation" or "chain" (of comparisons)."""
     text: str
     at: int
-    count: int = 0
+    arity: int = 0
 
 
 @dataclass(frozen=True)
@@ -65,7 +65,7 @@ class Formula:
     @property
     def meaning(self) -> list[tuple[str, str, int]]:
         """Equal for texts that differ only in their layout."""
-        return [(term.kind, term.text, term.count) for term in self.terms]
+        return [(term.kind, term.text, term.arity) for term in self.terms]
 
     def refuse(self, at: int, cause: str) -> NoReturn:
         """Raise an error that shows the place."""

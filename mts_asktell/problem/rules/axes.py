@@ -63,11 +63,12 @@ class Axes:
         if len(self._log_steps):
             nearest = np.rint((self._line(points) - self._low) / self._step)
             levels[:, self._log_steps] = nearest[:, self._log_steps]
-        return np.minimum(levels, self._counts - 1)
+        capped: Array = np.minimum(levels, self._counts - 1)
+        return capped
 
     def at(self, levels: Array) -> Array:
         """The `x` of these levels."""
-        x = np.rint((self._low + levels * self._step) * self._shift) / self._shift
+        x: Array = np.rint((self._low + levels * self._step) * self._shift) / self._shift
         for i, table in self._tables.items():
             x[:, i] = table[levels[:, i].astype(np.intp)]
         return x
@@ -92,7 +93,7 @@ class Axes:
         return self.place(self.levels(points), points) if self._any_discrete else points
 
     def _line(self, points: Array) -> Array:
-        x = points * self._span + self._start
+        x: Array = points * self._span + self._start
         if len(self._log):
             x[:, self._log] = np.exp(x[:, self._log])
         x = np.minimum(np.maximum(x, self._low), self._high)

@@ -47,7 +47,7 @@ def list_points(system: System) -> Listing:
 def _allowed_points(system: System, levels: Array) -> Array:
     points = system.axes.place(levels, levels)
     at_rest = (system.axes.levels(system.rested(points)) == levels).all(axis=1)
-    return points[system.allowed(points) & at_rest]
+    return points.compress(system.allowed(points) & at_rest, axis=0)
 
 
 def _halves(boxes: Array) -> Array:

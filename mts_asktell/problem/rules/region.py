@@ -46,7 +46,8 @@ class Region:
         return self._axes.decode(points)
 
     def objectives(self, points: Array) -> Array:
-        return np.fmin(self._objectives(self.decode(points)) * self._signs, math.inf)
+        values: Array = np.fmin(self._objectives(self.decode(points)) * self._signs, math.inf)
+        return values
 
     def rules(self, points: Array) -> Array:
         system = self._system

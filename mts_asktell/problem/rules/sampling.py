@@ -66,8 +66,8 @@ def walk(
     first, second = others[rng.integers(len(others), size=(2, count))]
     lengths = 10 ** (-DECADES * rng.random((count, 1)))
     steps = (first - second) * lengths
-    along_axis = rng.random(count) < 0.5
-    rows, axis = np.flatnonzero(along_axis), rng.integers(dimension, size=along_axis.sum())
+    rows = np.flatnonzero(rng.random(count) < 0.5)
+    axis = rng.integers(dimension, size=len(rows))
     steps[rows] = 0.0
     reach = np.maximum(lengths[rows, 0], 2 / system.axes.sizes[axis])
     steps[rows, axis] = reach * rng.uniform(-1, 1, len(rows))
