@@ -1,0 +1,1 @@
+"""What it pays to declare rules and exact objectives as formulas. See docs/benchmarks-rules.md."""
