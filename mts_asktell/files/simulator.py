@@ -7,10 +7,10 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ..problem.problem import Problem
+from ..problem.problem import Problem, definition_of
 
 if TYPE_CHECKING:
-    from mts_evaluators.simulator import Simulator
+    from mts_evaluators.simulator import Interface, Simulator
 
 
 def simulator_factory(
@@ -21,7 +21,20 @@ def simulator_factory(
 
     if "simulator" not in keys:
         return None
-    names = problem.variable_names, problem.objective_names, problem.constraint_names
-    make = partial(Simulator.from_table, keys["simulator"], folder.absolute(), *names)
+    make = partial(Simulator.from_table, keys["simulator"], folder.absolute(), _interface(problem))
     make()
     return make
+
+
+def _interface(problem: Problem) -> Interface:
+    from mts_evaluators.simulator import Domain, Interface
+
+    definition = definition_of(problem)
+    measured, declared = definition.measured, problem.objective_names + problem.constraint_names
+    return Interface(
+        variables=dict.fromkeys(problem.variable_names, Domain()),
+        objectives=tuple(name for name in problem.objective_names if name in measured),
+        constraints=tuple(name for name in problem.constraint_names if name in measured),
+        formulas=dict.fromkeys(definition.known_names, Domain()),
+        operands=tuple(name for name in measured if name not in declared),
+    )

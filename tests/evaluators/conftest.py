@@ -2,7 +2,7 @@ import tempfile
 
 import pytest
 
-from mts_evaluators.simulator import Simulator
+from mts_evaluators.simulator import Domain, Interface, Simulator
 
 
 @pytest.fixture
@@ -28,7 +28,9 @@ def build(home, scratch):
     built = []
 
     def build(variables=("a",), objectives=("f",), constraints=(), **table):
-        built.append(Simulator.from_table(table, home, variables, objectives, constraints))
+        domains = dict.fromkeys(variables, Domain())
+        interface = Interface(domains, tuple(objectives), tuple(constraints))
+        built.append(Simulator.from_table(table, home, interface))
         return built[-1]
 
     yield build

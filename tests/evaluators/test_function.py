@@ -56,7 +56,7 @@ def test_forms_of_result(build):
         "dict(g=2, f=1), dict(c=3)",
         "namedtuple('Result', 'c g f')(3, 2, 1)",
     ]:
-        assert simulator.evaluate(1, [0], {"a": good}) == ((1, 2), (3,))
+        assert simulator.evaluate(1, [0], {"a": good}) == {"f": 1, "g": 2, "c": 3}
     for bad, why in [
         ("None", "returned None"),
         ("1, 2", "expected 2 values"),
@@ -74,7 +74,7 @@ def test_a_worker_outlives_an_exception_and_is_replaced_after_a_crash(build):
     simulator = build(function="model.py:moody")
     simulator.check()
     first = evaluate(simulator, 0)
-    assert first != ((os.getpid(),), ())
+    assert first != {"f": os.getpid()}
     message = reason(simulator, 1)
     assert message.startswith("ZeroDivisionError: singular matrix\n")
     assert 'model.py", line' in message
@@ -85,8 +85,8 @@ def test_a_worker_outlives_an_exception_and_is_replaced_after_a_crash(build):
     message = reason(simulator, 2)
     assert "killed by signal 9" in message
     assert "about to crash" in message
-    [second], _ = evaluate(simulator, 0)
-    assert second != first[0][0]
+    second = evaluate(simulator, 0)["f"]
+    assert second != first["f"]
     simulator.close()
     assert has_ended(int(second))
 
@@ -95,7 +95,7 @@ def test_a_timeout_ends_the_function_and_its_children(build, home):
     simulator = build(function="model:moody", timeout=2)
     assert "timed out after 2 s" in reason(simulator, 4)
     eventually(lambda: has_ended(read_pid(home / "pid")))
-    assert evaluate(simulator, 0)[0][0] > 0
+    assert evaluate(simulator, 0)["f"] > 0
 
 
 def test_calls_run_side_by_side_until_cancelled(build, home):
@@ -103,7 +103,7 @@ def test_calls_run_side_by_side_until_cancelled(build, home):
     with ThreadPoolExecutor() as pool:
         hanging = pool.submit(evaluate, simulator, 4)
         child = read_pid(home / "pid")
-        assert evaluate(simulator, 0)[0][0] > 0
+        assert evaluate(simulator, 0)["f"] > 0
         simulator.cancel()
         assert isinstance(hanging.exception(), EvaluationCancelled)
     eventually(lambda: has_ended(child))
@@ -127,7 +127,7 @@ def test_a_portable_copy_carries_the_module_and_its_files(build, home, scratch):
     sent = pickle.dumps(build(function="model:scaled", files=["factor"]).portable())
     shutil.rmtree(home)
     simulator = pickle.loads(sent)
-    assert evaluate(simulator) == ((3,), ())
+    assert evaluate(simulator) == {"f": 3}
     simulator.close()
     del simulator
     assert not list(scratch.iterdir())

@@ -2,27 +2,23 @@ import math
 import shutil
 import subprocess
 import sys
-import tomllib
 from pathlib import Path
 
 import pytest
 
-from mts_asktell import read_log
-from mts_evaluators.simulator import Simulator
+from mts_asktell import load_study, read_log
 from tests.tools import require
 
 STUDY = Path(__file__).parents[2] / "evaluators" / "ngspice" / "amplifier.toml"
 
 
 @pytest.fixture
-def simulator():
+def amplifier():
     require(shutil.which("ngspice"), "ngspice")
-    study = tomllib.loads(STUDY.read_text())
-    names = [list(study[table]) for table in ("variables", "objectives", "constraints")]
-    return Simulator.from_table(study["simulator"], STUDY.parent, *names)
+    return load_study(STUDY)
 
 
-def test_the_circuit_agrees_with_a_first_order_calculation(simulator):
+def test_the_circuit_agrees_with_a_first_order_calculation(amplifier):
     params = {
         "r_collector": 2000.0,
         "r_emitter": 100.0,
@@ -30,7 +26,7 @@ def test_the_circuit_agrees_with_a_first_order_calculation(simulator):
         "r_divider": 10e3,
         "r_follower": 2000.0,
     }
-    (gain, bandwidth, power), (swing,) = simulator.evaluate(1, params.values(), params)
+    gain, bandwidth, power, swing = amplifier.evaluate(params).values()
 
     junction = 0.66
     current = (1.5 - junction) / 800
@@ -48,7 +44,7 @@ def test_the_circuit_agrees_with_a_first_order_calculation(simulator):
     assert swing == pytest.approx((collector - junction) * 10 / 12, rel=0.1)
 
 
-def test_mts_run_finds_a_feasible_trade_off(simulator, tmp_path):
+def test_mts_run_finds_a_feasible_trade_off(amplifier, tmp_path):
     log = tmp_path / "amplifier.mtslog"
     command = [sys.executable, "-m", "mts_asktell", "run", STUDY, "--budget", "60", "--log", log]
     run = subprocess.run([*command, "--workers", "2"], capture_output=True, text=True, cwd=tmp_path)
@@ -61,5 +57,5 @@ def test_mts_run_finds_a_feasible_trade_off(simulator, tmp_path):
     assert (front.constraints >= 0.8).all()
     gain, bandwidth, _ = front.objectives.T
     assert gain.argmax() != bandwidth.argmax()
-    again, _ = simulator.evaluate(0, front.x[0], front.params[0])
-    assert list(again) == front.objectives[0].tolist()
+    *again, _ = amplifier.evaluate(front.params[0]).values()
+    assert again == front.objectives[0].tolist()

@@ -29,7 +29,7 @@ def test_results_are_split_and_the_folder_is_removed(build, scratch):
     simulator = build(
         objectives=("f", "g"), constraints=("c",), command=["echo", "c=3 g=2 f={{a}}"]
     )
-    assert evaluate(simulator, 0.1 + 0.2) == ((0.1 + 0.2, 2), (3,))
+    assert evaluate(simulator, 0.1 + 0.2) == {"f": 0.1 + 0.2, "g": 2, "c": 3}
     assert not list(scratch.iterdir())
 
 
@@ -52,7 +52,7 @@ def test_a_template_saved_on_windows_runs(build, home, encoding):
     script(home / "run", "")
     (home / "run").write_bytes("#!/bin/sh\r\n# µ\r\necho {{größe}}\r\n".encode(encoding))
     simulator = build(variables=["größe"], command=["./run"], templates=["run"])
-    assert simulator.evaluate(1, [2.5], {"größe": 2.5}) == ((2.5,), ())
+    assert simulator.evaluate(1, [2.5], {"größe": 2.5}) == {"f": 2.5}
 
 
 def test_a_template_keeps_its_code_page_and_its_own_braces(build, home, scratch):
@@ -72,7 +72,7 @@ def test_supporting_files_are_copies(build, home):
         files=["case", "../library"],
         templates=["case/deck"],
     )
-    assert evaluate(simulator) == evaluate(simulator) == ((1, 1.5, 3), ())
+    assert evaluate(simulator) == evaluate(simulator) == {"f": 1, "g": 1.5, "h": 3}
 
 
 @pytest.mark.parametrize(
@@ -83,7 +83,7 @@ def test_paths_in_the_command_are_relative_to_the_study(build, home, command):
     script(home / "model", "#!/bin/sh\ntest -f params.json && echo 4\n")
     simulator = build(command=command)
     simulator.check()
-    assert evaluate(simulator) == ((4,), ())
+    assert evaluate(simulator) == {"f": 4}
 
 
 def test_parallel_trials_keep_their_own_values(build, home):
@@ -91,7 +91,7 @@ def test_parallel_trials_keep_their_own_values(build, home):
     simulator = build(command=["./run"], templates=["run"], results="out")
     with ThreadPoolExecutor(8) as pool:
         results = list(pool.map(lambda a: evaluate(simulator, a), range(64)))
-    assert results == [((a,), ()) for a in range(64)]
+    assert results == [{"f": a} for a in range(64)]
 
 
 def test_a_failure_names_the_value_the_folder_and_the_end_of_the_output(build, scratch):
@@ -123,7 +123,7 @@ def test_a_results_file_left_from_before_is_never_read(build, home, files):
 def test_a_retry_gets_a_fresh_folder(build, home, scratch):
     flaky = 'echo >> "$1"; test -e out && exit 2; echo 5 > out; test $(wc -l < "$1") -ge 3'
     simulator = build(command=sh(flaky, home / "tries"), results="out", retries=2)
-    assert evaluate(simulator) == ((5,), ())
+    assert evaluate(simulator) == {"f": 5}
     assert not list(scratch.iterdir())
 
 
@@ -186,9 +186,9 @@ def test_ctrl_c_while_the_program_starts_does_not_lose_it(build, monkeypatch):
 
 
 def test_an_idle_process_left_behind_is_ended(build, home):
-    assert evaluate(build(command=sh('sleep 100 & echo $! > "$1"; echo 2', home / "pid")))[0] == (
-        2,
-    )
+    assert evaluate(build(command=sh('sleep 100 & echo $! > "$1"; echo 2', home / "pid"))) == {
+        "f": 2
+    }
     eventually(lambda: has_ended(read_pid(home / "pid")))
 
 
@@ -199,7 +199,7 @@ def test_a_solver_left_running_is_not_read(build, monkeypatch):
 
 
 def test_a_program_that_reads_standard_input_does_not_hang(build):
-    assert evaluate(build(command=sh("cat; echo 1"))) == ((1,), ())
+    assert evaluate(build(command=sh("cat; echo 1"))) == {"f": 1}
 
 
 @pytest.mark.parametrize(
@@ -227,7 +227,7 @@ def test_a_portable_copy_needs_no_study_folder(build, home):
     simulator = build(objectives="fg", command=["./run"], templates=["deck"], files=["run", "data"])
     sent = pickle.dumps(simulator.portable())
     shutil.rmtree(home)
-    assert evaluate(pickle.loads(sent)) == ((1.5, 2), ())
+    assert evaluate(pickle.loads(sent)) == {"f": 1.5, "g": 2}
 
 
 MIXED = {"width": 0.1, "load": -1234.5, "turns": 3, "material": "al"}
@@ -238,7 +238,7 @@ def test_dakota_driver(build, scratch):
     simulator = build(
         MIXED, ["mass", "cost"], ["stress"], command=sh(driver), driver="dakota", keep="all"
     )
-    assert simulator.evaluate(1, [0.1, -1234.5, 3, 0], MIXED) == ((1, 2), (3,))
+    assert simulator.evaluate(1, [0.1, -1234.5, 3, 0], MIXED) == {"mass": 1, "cost": 2, "stress": 3}
     lines = next(scratch.glob("*/params.in")).read_text().splitlines()
     # What Dakota 6.24 writes for this study, but for one more digit in each real.
     assert [line.strip() for line in lines] == [
@@ -271,4 +271,9 @@ def test_dakota_driver_reports_a_failure(build):
 def test_nomad_driver(build, home):
     (home / "bb.py").write_text("import sys\n[_, x] = sys.argv\nprint(open(x).read())")
     simulator = build(MIXED, "fg", "cd", command=[sys.executable, "bb.py"], driver="nomad")
-    assert simulator.evaluate(1, [0.1, -1234.5, 3, 1], MIXED) == ((0.1, -1234.5), (3, 1))
+    assert simulator.evaluate(1, [0.1, -1234.5, 3, 1], MIXED) == {
+        "f": 0.1,
+        "g": -1234.5,
+        "c": 3,
+        "d": 1,
+    }

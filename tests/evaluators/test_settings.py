@@ -2,9 +2,10 @@ import re
 
 import pytest
 
-from mts_evaluators.simulator import Simulator, SimulatorError
+from mts_evaluators.simulator import Domain, Interface, Simulator, SimulatorError
 
 RUN = {"command": ["true"]}
+BEAM = Interface({"width": Domain(), "height": Domain()}, ("mass",), ())
 
 
 @pytest.mark.parametrize(
@@ -34,8 +35,8 @@ RUN = {"command": ["true"]}
         (RUN | {"results": "params.json"}, "holds the inputs"),
         (RUN | {"results": "x.txt", "driver": "nomad"}, "holds the inputs"),
         (RUN | {"timeout": 0}, "seconds above 0"),
-        (RUN | {"timeout": "1h"}, "seconds above 0"),
-        (RUN | {"timeout": float("nan")}, "seconds above 0"),
+        (RUN | {"timeout": "soon"}, "timeout must be a number of seconds, or a time"),
+        (RUN | {"timeout": float("nan")}, "timeout must be a number of seconds"),
         (RUN | {"retries": True}, "whole number"),
         (RUN | {"retries": -1}, "whole number"),
         (RUN | {"driver": "dacota"}, "did you mean 'dakota'?"),
@@ -52,7 +53,7 @@ def test_a_mistake_is_reported_before_anything_runs(home, table, message):
     (home / "typo").write_text("title\nw = {{WIDTH}}\n")
     (home.parent / "deck").write_text("another")
     with pytest.raises(SimulatorError, match=r"^\[simulator\] .*" + re.escape(message)):
-        Simulator.from_table(table, home, ["width", "height"], ["mass"], [])
+        Simulator.from_table(table, home, BEAM)
 
 
 @pytest.mark.parametrize(

@@ -1,7 +1,7 @@
 """The `[simulator]` table of a study: an external program or a Python function as a black box."""
 
 import os
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -9,41 +9,58 @@ from typing import Any
 
 from .errors import EvaluationCancelled, EvaluationFailed, SimulatorError
 from .function import Function
+from .interface import Domain, Interface
+from .job import STDERR, STDOUT, Job, Step
 from .program import Program
-from .settings import read_settings
+from .settings import Settings, read_settings
 
-__all__ = ["EvaluationCancelled", "EvaluationFailed", "Simulator", "SimulatorError"]
+__all__ = [
+    "STDERR",
+    "STDOUT",
+    "Domain",
+    "EvaluationCancelled",
+    "EvaluationFailed",
+    "Interface",
+    "Job",
+    "Program",
+    "Simulator",
+    "SimulatorError",
+    "Step",
+]
 
 
 @dataclass(frozen=True)
 class Simulator:
     """Evaluates trials as a study's table says. Any number of threads may call it at once."""
 
+    settings: Settings
     _runner: Program | Function
-    _variables: tuple[str, ...]
-    _objective_count: int
-    _retries: int
 
     @classmethod
     def from_table(
-        cls,
-        table: object,
-        folder: str | os.PathLike[str],
-        variable_names: Sequence[str],
-        objective_names: Sequence[str],
-        constraint_names: Sequence[str],
+        cls, table: object, folder: str | os.PathLike[str], interface: Interface
     ) -> "Simulator":
         """Check the table and read its templates, with paths taken from `folder`. Runs nothing."""
         home = Path(folder).absolute()
-        outputs = (*objective_names, *constraint_names)
         with _blaming_the_table():
-            settings = read_settings(table, outputs)
-            runner = (
-                Function(settings, home, objective_names, constraint_names)
-                if settings.function
-                else Program(settings, home, variable_names, outputs)
-            )
-        return cls(runner, tuple(variable_names), len(objective_names), settings.retries)
+            settings = read_settings(table, interface.measured)
+            kind = Function if settings.function else Program
+            return cls(settings, kind(settings, home, interface))
+
+    @property
+    def program(self) -> Program | None:
+        """For running a trial's steps elsewhere. None where the simulator is a function."""
+        return self._runner if isinstance(self._runner, Program) else None
+
+    @property
+    def patience(self) -> float:
+        """Seconds for which a run waits for an outage to end."""
+        return self.settings.patience
+
+    def fingerprint(self) -> dict[str, str]:
+        """A digest of each part that decides the results, under the name that users know it by."""
+        with _blaming_the_table():
+            return self._runner.fingerprint()
 
     def check(self) -> None:
         """Raise SimulatorError unless this machine can start the program or import the function.
@@ -57,25 +74,18 @@ class Simulator:
 
     def evaluate(
         self, trial_id: int, x: Iterable[float], params: Mapping[str, Any]
-    ) -> tuple[tuple[float, ...], tuple[float, ...]]:
-        """The finite objectives and constraints of one trial, or EvaluationFailed."""
-        point = [float(entry) for entry in x]
-        named = {name: _plain(params[name]) for name in self._variables}
-        values = self._first_success(trial_id, point, named)
-        return tuple(values[: self._objective_count]), tuple(values[self._objective_count :])
-
-    def _first_success(
-        self, trial_id: int, x: list[float], params: Mapping[str, Any]
-    ) -> list[float]:
+    ) -> dict[str, float]:
+        """The outputs of one trial by name, or EvaluationFailed."""
+        point, retries = [float(entry) for entry in x], self.settings.retries
         # After `cancel` every try ends at once, and the last one says so.
-        for _ in range(self._retries):
+        for _ in range(retries):
             with suppress(EvaluationFailed):
-                return self._runner.run(trial_id, x, params, last_try=False)
+                return self._runner.run(trial_id, point, params, last_try=False)
         try:
-            return self._runner.run(trial_id, x, params, last_try=True)
+            return self._runner.run(trial_id, point, params, last_try=True)
         except EvaluationFailed as failure:
-            if self._retries and not isinstance(failure, EvaluationCancelled):
-                raise EvaluationFailed(f"after {self._retries + 1} tries: {failure}") from None
+            if retries and not isinstance(failure, EvaluationCancelled):
+                failure.args = (f"after {retries + 1} tries: {failure}",)
             raise
 
     def cancel(self) -> None:
@@ -98,8 +108,3 @@ def _blaming_the_table() -> Iterator[None]:
         yield
     except (SimulatorError, OSError) as error:
         raise SimulatorError(f"[simulator] {error}") from None
-
-
-def _plain(value: Any) -> Any:
-    """The Python value of a numpy scalar."""
-    return value.item() if hasattr(value, "item") else value

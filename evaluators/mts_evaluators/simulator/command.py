@@ -1,6 +1,5 @@
 """The command's arguments, and what the paths among them refer to."""
 
-import errno
 import os
 import shutil
 import stat
@@ -10,7 +9,8 @@ from pathlib import Path, PurePath
 
 from .errors import SimulatorError
 from .inputs import Content, Inputs, is_inside, place_of
-from .templates import Template, Value, as_unix_text, placeholders_in
+from .interface import Value
+from .templates import Template, as_unix_text, placeholders_in
 
 _SHELL_WORDS = ("<", ">", ">>", "2>", "2>&1", "|", "&&", "||")
 _SCANNED_BYTES = 2**20  # of a file that may be a forgotten template
@@ -43,8 +43,8 @@ class Command:
         arguments = [Template.parse(os.fsencode(w), variables, "command") for w in resolved]
         return cls(program, tuple(arguments), _mode_of(source))
 
-    def fill(self, params: Mapping[str, Value]) -> list[bytes]:
-        return [argument.fill(params) for argument in self.arguments]
+    def fill(self, params: Mapping[str, Value]) -> tuple[str, ...]:
+        return tuple(os.fsdecode(argument.fill(params)) for argument in self.arguments)
 
     def check(self) -> None:
         """Refuse a program that this machine could not start."""
@@ -60,15 +60,6 @@ class Command:
                 "run chmod +x on it, or put its interpreter first"
             )
 
-    def why_not_started(self, error: Exception) -> str:
-        number = getattr(error, "errno", None)
-        is_there = self.copied_mode is not None or shutil.which(self.program)
-        if number == errno.ENOEXEC or (number == errno.ENOENT and is_there):
-            cause = "its first line must be #! and an installed interpreter, with a Unix line end"
-        else:
-            cause = getattr(error, "strerror", None) or str(error)
-        return f"cannot start {self.program!r}: {cause}"
-
 
 def files_named_in(
     words: Sequence[str], home: Path, taken: Collection[PurePath], variables: Collection[str]
@@ -76,7 +67,7 @@ def files_named_in(
     """Arguments that name a file of the study's folder, such as a script, and so need a copy."""
     named = [
         word
-        for word in words[1:]
+        for word in words
         if is_inside(word) and place_of(word) not in taken and os.path.isfile(home / word)
     ]
     for word in named:

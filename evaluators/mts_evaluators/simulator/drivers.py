@@ -5,8 +5,9 @@ from collections.abc import Mapping, Sequence
 
 from .bare import VALUE_LIKE
 from .errors import EvaluationFailed, listing
+from .interface import Value
 from .output import clean_text
-from .templates import Value, spell
+from .templates import spell
 from .values import read_number
 
 DAKOTA_PARAMETERS = "params.in"

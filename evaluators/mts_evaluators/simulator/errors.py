@@ -14,6 +14,9 @@ class SimulatorError(ValueError):
 class EvaluationFailed(Exception):
     """One trial gave no result. The message is the reason to log."""
 
+    status: int | None = None
+    """That of the step which failed, if one did. A signal's number is negative."""
+
 
 class EvaluationCancelled(EvaluationFailed):
     """The trial was interrupted, which says nothing about its point: do not log it as failed."""

@@ -11,24 +11,22 @@ from pathlib import Path
 
 from ..returned import is_pair
 from .errors import EvaluationFailed, SimulatorError, listing
+from .fingerprint import digest_of
 from .inputs import Inputs, gather
+from .interface import Interface, Value
 from .named_function import NamedFunction
 from .pool import WorkerPool
 from .settings import Settings
-from .templates import Value
 from .values import read_data
 
 
 class Function:
     """A `function`, with as many worker processes as there are calls at once."""
 
-    def __init__(
-        self, settings: Settings, home: Path, objectives: Sequence[str], constraints: Sequence[str]
-    ) -> None:
+    def __init__(self, settings: Settings, home: Path, interface: Interface) -> None:
         self._settings = settings
         self._home = home
-        self._objectives = objectives
-        self._constraints = constraints
+        self._interface = interface
         self._files = gather(home, settings.files, (), ())
         self._carried: Inputs | None = None
         self._pool = WorkerPool(capture=True)
@@ -42,12 +40,26 @@ class Function:
 
     def run(
         self, trial_id: int, x: Sequence[float], params: Mapping[str, Value], *, last_try: bool
-    ) -> list[float]:
+    ) -> dict[str, float]:
         with self._pool.worker(self._setup) as worker:
-            succeeded, result = worker.ask((x, params), self._settings.timeout)
+            succeeded, result = worker.ask(
+                (x, self._interface.plain(params)), self._settings.timeout
+            )
             if not succeeded:
                 raise EvaluationFailed(result + worker.printed())
-        return _read_returned(result, self._objectives, self._constraints)
+        interface = self._interface
+        values = _read_returned(
+            result, interface.objectives, interface.constraints + interface.operands
+        )
+        return dict(zip(interface.in_order, values, strict=True))
+
+    def fingerprint(self) -> dict[str, str]:
+        return self._with_code().fingerprint() | {"function": digest_of(self._settings.function)}
+
+    def _with_code(self) -> Inputs:
+        package = str(self._settings.function).partition(":")[0].partition(".")[0]
+        code = [name for name in (f"{package}.py", package) if (self._home / name).exists()]
+        return self._files.joined(gather(self._home, code, (), ()))
 
     def _setup(self) -> tuple[NamedFunction, Path]:
         folder = self._home if self._carried is None else _unpacked(self._carried, self)
@@ -61,12 +73,8 @@ class Function:
         self._pool.close(wait=False)
 
     def portable(self) -> "Function":
-        package = str(self._settings.function).partition(":")[0].partition(".")[0]
-        code = [name for name in (f"{package}.py", package) if (self._home / name).exists()]
         twin = copy(self)
-        twin._carried = self._carried or (
-            self._files.joined(gather(self._home, code, (), ())).in_memory()
-        )
+        twin._carried = self._carried or self._with_code().in_memory()
         twin._pool = WorkerPool(capture=True)
         return twin
 

@@ -8,7 +8,9 @@ from dataclasses import dataclass
 from pathlib import Path, PurePath
 
 from .errors import SimulatorError, suggestion
-from .templates import Template, Value, as_unix_text
+from .fingerprint import digest_of, digest_of_file
+from .interface import Value
+from .templates import Template, as_unix_text
 
 
 @dataclass(frozen=True)
@@ -45,6 +47,18 @@ class Inputs:
                 for place, source in self.entries.items()
             }
         )
+
+    def fingerprint(self) -> dict[str, str]:
+        """A digest of each file or folder at the top."""
+        parts: dict[str, dict[str, str]] = {}
+        for place, source in self.entries.items():
+            if isinstance(source, Content):
+                parts[str(place)] = {
+                    "": digest_of([source.template.literals, source.template.names])
+                }
+            elif source is not None and "__pycache__" not in place.parts:
+                parts.setdefault(place.parts[0], {})[str(place)] = digest_of_file(source)
+        return {part: digest_of(files) for part, files in parts.items()}
 
     def joined(self, other: "Inputs") -> "Inputs":
         return Inputs({**self.entries, **other.entries})

@@ -7,7 +7,7 @@ import subprocess
 import sys
 import threading
 import time
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from pathlib import Path
@@ -53,7 +53,8 @@ class ProcessGroups:
         stdout: IO[bytes] | None,
         stderr: IO[bytes] | None,
         *,
-        environment: dict[str, str],
+        environment: Mapping[str, str],
+        stdin: IO[bytes] | None = None,
         pass_fds: Collection[int] = (),
     ) -> Process:
         def spawn() -> Process:
@@ -61,7 +62,7 @@ class ProcessGroups:
                 arguments,
                 cwd=folder,
                 env={**os.environ, "PWD": str(folder), **environment},
-                stdin=subprocess.DEVNULL,
+                stdin=stdin or subprocess.DEVNULL,
                 stdout=stdout,
                 stderr=stderr,
                 **_own_group(pass_fds),
@@ -79,10 +80,14 @@ class ProcessGroups:
         return process
 
     def watch(
-        self, finished: Callable[[float], bool], outputs: Collection[IO[bytes]], timeout: float
+        self,
+        finished: Callable[[float], bool],
+        outputs: Collection[IO[bytes]],
+        timeout: float,
+        started: float | None = None,
     ) -> None:
         """Wait until `finished(seconds)` is true; raise on a timeout, a flood or `cancel`."""
-        started = time.monotonic()
+        started = time.monotonic() if started is None else started
         while True:
             done = finished(_WATCH_SECONDS)
             self.raise_if_cancelled()

@@ -4,61 +4,55 @@ import json
 import os
 import shutil
 import tempfile
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from copy import copy
 from pathlib import Path, PurePath
 
 from . import drivers
 from .command import Command, files_named_in
 from .errors import EvaluationCancelled, EvaluationFailed, SimulatorError
+from .fingerprint import digest_of
 from .inputs import gather, place_of
+from .interface import Interface, Value
+from .job import STDERR, STDOUT, Job, Step, run_job
 from .output import read_output
-from .processes import (
-    OUTPUT_LIMIT,
-    TOO_MUCH_OUTPUT,
-    Process,
-    ProcessGroups,
-    await_groups,
-    describe_exit,
-    exit_waiter,
-    tail,
-)
+from .processes import OUTPUT_LIMIT, TOO_MUCH_OUTPUT, ProcessGroups, describe_exit, tail
 from .settings import Settings
-from .templates import Value
 
 _PARAMS = "params.json"
-_STDOUT = "mts-stdout.txt"
-_STDERR = "mts-stderr.txt"
 
 
 class Program:
-    """A `command`, with the files it reads and the way it reports."""
+    """A `command`, with the files it reads and the way it reports.
 
-    def __init__(
-        self, settings: Settings, home: Path, variables: Sequence[str], outputs: Sequence[str]
-    ) -> None:
+    `run` is `prepare`, the job on this machine, and `collect`.
+    """
+
+    def __init__(self, settings: Settings, home: Path, interface: Interface) -> None:
         self._settings = settings
-        self._outputs = outputs
-        self._workdir = home / settings.workdir if settings.workdir else None
+        self._interface = interface
+        self.workdir = home / settings.workdir if settings.workdir else None
         self._results = settings.results
         self._driver_files: tuple[str, ...] = ()
         if settings.driver == "dakota":
-            _refuse_spaces([*variables, *outputs])
+            _refuse_spaces([*interface.variables, *interface.measured])
             self._results = settings.results or drivers.DAKOTA_RESULTS
             self._driver_files = (drivers.DAKOTA_PARAMETERS, self._results)
         elif settings.driver == "nomad":
             self._driver_files = (drivers.NOMAD_POINT,)
 
-        reserved = self._reserved_places()
-        listed = gather(home, settings.files, settings.templates, variables)
-        named = files_named_in(settings.command, home, {*listed.entries, *reserved}, variables)
+        reserved, params = self._reserved_places(), interface.params
+        stdin = [name for name in settings.stdin if name and name not in settings.files]
+        listed = gather(home, settings.files, [*settings.templates, *stdin], params)
+        words = [word for step in settings.command for word in step[1:]]
+        named = files_named_in(words, home, {*listed.entries, *reserved}, params)
         # Dropping the reserved places keeps the results of some earlier run out of the folder.
-        self._inputs = listed.joined(gather(home, named, (), variables)).without(reserved)
-        self._command = Command.parse(settings.command, home, self._inputs, variables)
+        self._inputs = listed.joined(gather(home, named, (), params)).without(reserved)
+        self._commands = [Command.parse(s, home, self._inputs, params) for s in settings.command]
         self._groups = ProcessGroups()
 
     def _reserved_places(self) -> set[PurePath]:
-        names = (_PARAMS, _STDOUT, _STDERR, self._results or _STDOUT, *self._driver_files)
+        names = (_PARAMS, STDOUT, STDERR, self._results or STDOUT, *self._driver_files)
         reserved = set(map(PurePath, names))
         if self._results in (_PARAMS, *self._driver_files[:1]):
             raise SimulatorError(f"results cannot be {self._results!r}, which holds the inputs")
@@ -68,90 +62,117 @@ class Program:
         return reserved
 
     def check(self) -> None:
-        self._command.check()
+        for command in self._commands:
+            command.check()
         try:
             self._new_folder("check").rmdir()
         except EvaluationFailed as failure:
             raise SimulatorError(str(failure)) from None
 
+    def fingerprint(self) -> dict[str, str]:
+        return self._inputs.fingerprint() | {"command": digest_of(self._settings.command)}
+
     def run(
         self, trial_id: int, x: Sequence[float], params: Mapping[str, Value], *, last_try: bool
-    ) -> list[float]:
+    ) -> dict[str, float]:
         folder = self._new_folder(f"trial-{trial_id}")
-        keep = False
+
+        def execute() -> list[int]:
+            return run_job(self.prepare(folder, trial_id, x, params), self._groups)
+
+        return self._conclude(folder, execute, last_try)
+
+    def collect(
+        self, folder: Path, statuses: Sequence[int], *, last_try: bool = True
+    ) -> dict[str, float]:
+        """The outputs of a finished job, or EvaluationFailed. The folder stays as `keep` says."""
+        return self._conclude(folder, lambda: statuses, last_try)
+
+    def _conclude(
+        self, folder: Path, statuses: Callable[[], Sequence[int]], last_try: bool
+    ) -> dict[str, float]:
         try:
-            self._prepare(folder, trial_id, x, params)
-            self._execute(folder, params)
+            self._check_statuses(statuses())
             values = self._read_results(folder)
-            keep = self._settings.keep == "all"
-            return values
-        except EvaluationCancelled:
+        except (EvaluationCancelled, KeyboardInterrupt):
+            shutil.rmtree(folder, ignore_errors=True)
             raise
-        except (EvaluationFailed, OSError) as failure:
-            keep = self._settings.keep == "all" or (last_try and self._settings.keep == "failed")
-            where = f"\nthe trial's files are kept in {folder}" if keep else ""
-            raise EvaluationFailed(f"{failure}{where}{self._tails(folder)}") from None
-        finally:
-            if not keep:
-                shutil.rmtree(folder, ignore_errors=True)
+        except (EvaluationFailed, OSError) as cause:
+            raise self.failure(folder, cause, last_try=last_try) from None
+        if self._settings.keep != "all":
+            shutil.rmtree(folder, ignore_errors=True)
+        return values
+
+    def failure(self, folder: Path, cause: Exception, *, last_try: bool = True) -> EvaluationFailed:
+        """The cause with the end of the output added. The folder stays as `keep` says."""
+        keep = self._settings.keep == "all" or (last_try and self._settings.keep == "failed")
+        where = f"\nthe trial's files are kept in {folder}" if keep else ""
+        failure = cause if isinstance(cause, EvaluationFailed) else EvaluationFailed()
+        failure.args = (f"{cause}{where}{self._tails(folder)}",)
+        if not keep:
+            shutil.rmtree(folder, ignore_errors=True)
+        return failure
 
     def _new_folder(self, name: str) -> Path:
         try:
-            if self._workdir:
-                self._workdir.mkdir(parents=True, exist_ok=True)
-            return Path(tempfile.mkdtemp(prefix=f"mts-{name}-", dir=self._workdir))
+            if self.workdir:
+                self.workdir.mkdir(parents=True, exist_ok=True)
+            return Path(tempfile.mkdtemp(prefix=f"mts-{name}-", dir=self.workdir))
         except OSError as error:
             raise EvaluationFailed(f"cannot make a trial's folder: {error}") from None
 
-    def _prepare(
+    def prepare(
         self, folder: Path, trial_id: int, x: Sequence[float], params: Mapping[str, Value]
-    ) -> None:
+    ) -> Job:
+        """Fill an empty folder with a trial's files. Runs nothing."""
+        settings, interface = self._settings, self._interface
+        params = interface.plain(params)
+        variables = {name: params[name] for name in interface.variables}
         self._inputs.lay_out(folder, params)
         written = {_PARAMS: json.dumps(params, indent=2) + "\n"}
-        if self._settings.driver == "dakota":
-            text = drivers.dakota_parameters(trial_id, params, self._outputs)
+        environment = {}
+        if settings.driver == "dakota":
+            text = drivers.dakota_parameters(trial_id, variables, interface.in_order)
             written[drivers.DAKOTA_PARAMETERS] = text
-        elif self._settings.driver == "nomad":
-            written[drivers.NOMAD_POINT] = drivers.nomad_point(x, params)
+            environment = dict(zip(drivers.DAKOTA_ENVIRONMENT, self._driver_files, strict=True))
+        elif settings.driver == "nomad":
+            written[drivers.NOMAD_POINT] = drivers.nomad_point(x, variables)
         for name, text in written.items():
             (folder / name).write_text(text, encoding="utf-8")
         if self._results:
             (folder / self._results).parent.mkdir(parents=True, exist_ok=True)
+        steps = tuple(
+            Step((*command.fill(params), *self._driver_files), stdin and str(place_of(stdin)))
+            for command, stdin in zip(self._commands, settings.stdin, strict=True)
+        )
+        results = (self._results or STDOUT,)
+        return Job(folder, steps, environment, settings.exit_codes, settings.timeout, results)
 
-    def _execute(self, folder: Path, params: Mapping[str, Value]) -> None:
-        arguments: list[str | bytes] = [*self._command.fill(params), *self._driver_files]
-        environment = {}
-        if self._settings.driver == "dakota":
-            environment = dict(zip(drivers.DAKOTA_ENVIRONMENT, self._driver_files, strict=True))
-        with open(folder / _STDOUT, "ab") as stdout, open(folder / _STDERR, "ab") as stderr:
-            try:
-                process = self._groups.start(
-                    arguments, folder, stdout, stderr, environment=environment
-                )
-            except (OSError, ValueError) as error:
-                raise EvaluationFailed(self._command.why_not_started(error)) from None
-            try:
-                self._groups.watch(exit_waiter(process), (stdout, stderr), self._settings.timeout)
-                if process.returncode == 0:
-                    _await_stragglers(process, folder / (self._results or _STDOUT))
-            finally:
-                self._groups.end(process)
-        self._groups.raise_if_cancelled()
-        if process.returncode:
-            raise EvaluationFailed(f"the simulator {describe_exit(process.returncode)}")
+    def _check_statuses(self, statuses: Sequence[int]) -> None:
+        for status in statuses:
+            if status not in self._settings.exit_codes:
+                failure = EvaluationFailed(f"the simulator {describe_exit(status)}")
+                failure.status = status
+                raise failure
+        if len(statuses) < len(self._commands):
+            raise EvaluationFailed(f"step {len(statuses) + 1} of the command did not finish")
 
-    def _read_results(self, folder: Path) -> list[float]:
-        path = folder / (self._results or _STDOUT)
+    def _read_results(self, folder: Path) -> dict[str, float]:
+        path = folder / (self._results or STDOUT)
         if not path.is_file():
-            raise EvaluationFailed(f"the simulator wrote no {self._results or _STDOUT!r}")
-        if _size(path) > OUTPUT_LIMIT:
+            raise EvaluationFailed(f"the simulator wrote no {self._results or STDOUT!r}")
+        if path.stat().st_size > OUTPUT_LIMIT:
             raise EvaluationFailed(TOO_MUCH_OUTPUT)
         if self._settings.driver == "dakota":
-            return drivers.read_dakota_results(path.read_bytes(), self._outputs)
-        return read_output(path.read_bytes(), self._outputs, self._settings.units)
+            names = self._interface.in_order
+            values = drivers.read_dakota_results(path.read_bytes(), names)
+        else:
+            names = self._interface.measured
+            values = read_output(path.read_bytes(), names, self._settings.units)
+        return dict(zip(names, values, strict=True))
 
     def _tails(self, folder: Path) -> str:
-        titles = {_STDOUT: "standard output", _STDERR: "standard error"}
+        titles = {STDOUT: "standard output", STDERR: "standard error"}
         if self._results:
             titles.setdefault(self._results, self._results)
         tails = []
@@ -172,20 +193,6 @@ class Program:
         twin._inputs = self._inputs.in_memory()
         twin._groups = ProcessGroups()
         return twin
-
-
-def _await_stragglers(process: Process, results: Path) -> None:
-    """Let a `tee` finish writing, but do not take a background solver's first steps as its last."""
-    size_at_exit = _size(results)
-    if await_groups([process]) and _size(results) != size_at_exit:
-        raise EvaluationFailed(
-            "the command exited while a process that it had started was still writing results; "
-            "make it wait for that process"
-        )
-
-
-def _size(path: Path) -> int:
-    return path.stat().st_size if path.exists() else 0
 
 
 def _refuse_spaces(names: Sequence[str]) -> None:

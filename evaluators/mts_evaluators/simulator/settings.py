@@ -9,24 +9,32 @@ from dataclasses import dataclass, fields
 from pathlib import PurePath
 from typing import Any
 
+from ..durations import read_duration
 from .errors import SimulatorError, listing, suggestion
 
 _COMMAND_ONLY = ("templates", "results", "driver", "units", "workdir", "keep")
+_COMMAND_ONLY += ("stdin", "fail_on", "exit_codes")
 
 
 @dataclass(frozen=True)
 class Settings:
     """The table, one field to a key."""
 
-    command: tuple[str, ...]
+    command: tuple[tuple[str, ...], ...]
+    """The steps."""
     function: str | None
     templates: tuple[str, ...]
     files: tuple[str, ...]
+    stdin: tuple[str | None, ...]
+    """One for each step."""
     results: str | None
+    fail_on: tuple[str, ...]
+    exit_codes: tuple[int, ...]
     driver: str | None
     units: dict[str, str]
     timeout: float
     retries: int
+    patience: float
     workdir: str | None
     keep: str
 
@@ -35,16 +43,21 @@ def read_settings(table: object, outputs: Sequence[str]) -> Settings:
     if not isinstance(table, Mapping):
         raise SimulatorError(f"must be a table with a command or a function, not {table!r}")
     _check_keys(table)
+    steps = _steps(table["command"]) if "command" in table else ()
     return Settings(
-        command=_command(table["command"]) if "command" in table else (),
+        command=steps,
         function=_function(table),
-        templates=_paths(table, "templates"),
-        files=_paths(table, "files"),
+        templates=_texts(table, "templates", "paths"),
+        files=_texts(table, "files", "paths"),
+        stdin=_stdin(table, len(steps)),
         results=_results(table),
+        fail_on=_texts(table, "fail_on", "texts"),
+        exit_codes=_exit_codes(table.get("exit_codes", [0])),
         driver=_one_of(table, "driver", ("dakota", "nomad")),
         units=_units(table, outputs),
-        timeout=_timeout(table.get("timeout", math.inf)),
+        timeout=_timeout(table),
         retries=_retries(table.get("retries", 0)),
+        patience=_seconds(table, "patience", 0),
         workdir=_text(table, "workdir"),
         keep=_one_of(table, "keep", ("failed", "all", "none")) or "failed",
     )
@@ -74,6 +87,12 @@ def _text(table: Mapping[str, Any], key: str) -> str | None:
     return value
 
 
+def _steps(command: object) -> tuple[tuple[str, ...], ...]:
+    if isinstance(command, list | tuple) and any(isinstance(s, list | tuple) for s in command):
+        return tuple(map(_command, command))
+    return (_command(command),)
+
+
 def _command(command: object) -> tuple[str, ...]:
     if isinstance(command, str):
         words = command.split()
@@ -101,12 +120,30 @@ def _function(table: Mapping[str, Any]) -> str | None:
     return f"{module}:{name}"
 
 
-def _paths(table: Mapping[str, Any], key: str) -> tuple[str, ...]:
-    paths = table.get(key, ())
-    paths = [paths] if isinstance(paths, str) else paths
-    if not isinstance(paths, list | tuple) or not all(_is_text(path) and path for path in paths):
-        raise SimulatorError(f"{key} must be a list of paths in quotes, not {paths!r}")
-    return tuple(paths)
+def _texts(table: Mapping[str, Any], key: str, kind: str) -> tuple[str, ...]:
+    texts = table.get(key, ())
+    texts = [texts] if isinstance(texts, str) else texts
+    if not isinstance(texts, list | tuple) or not all(_is_text(t) and t.strip() for t in texts):
+        raise SimulatorError(f"{key} must be a list of {kind} in quotes, not {texts!r}")
+    return tuple(texts)
+
+
+def _stdin(table: Mapping[str, Any], steps: int) -> tuple[str | None, ...]:
+    names = table.get("stdin")
+    if not isinstance(names, list | tuple):
+        return (_text(table, "stdin"),) * steps
+    if len(names) != steps or not all(map(_is_text, names)):
+        raise SimulatorError(
+            f'stdin must be a file, or a list with a file or "" for each step, not {names!r}'
+        )
+    return tuple(name or None for name in names)
+
+
+def _exit_codes(codes: object) -> tuple[int, ...]:
+    listed = codes if isinstance(codes, list | tuple) else [codes]
+    if not listed or not all(type(code) is int and 0 <= code <= 255 for code in listed):
+        raise SimulatorError(f"exit_codes must be a list of numbers from 0 to 255, not {codes!r}")
+    return tuple(listed)
 
 
 def _results(table: Mapping[str, Any]) -> str | None:
@@ -139,10 +176,17 @@ def _units(table: Mapping[str, Any], outputs: Sequence[str]) -> dict[str, str]:
     return dict(units)
 
 
-def _timeout(timeout: object) -> float:
-    if isinstance(timeout, bool) or not isinstance(timeout, int | float) or not timeout > 0:
-        raise SimulatorError(f"timeout must be a number of seconds above 0, not {timeout!r}")
-    return timeout
+def _seconds(table: Mapping[str, Any], key: str, default: float) -> float:
+    try:
+        return read_duration(table.get(key, default))
+    except ValueError as error:
+        raise SimulatorError(f"{key} {error}") from None
+
+
+def _timeout(table: Mapping[str, Any]) -> float:
+    if timeout := _seconds(table, "timeout", math.inf):
+        return timeout
+    raise SimulatorError("timeout must be a number of seconds above 0; leave it out for no limit")
 
 
 def _retries(retries: object) -> int:

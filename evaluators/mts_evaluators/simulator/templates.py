@@ -3,12 +3,10 @@
 import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
-from typing import TypeAlias
 
 from ..text import decode_text, detect_encoding
 from .errors import SimulatorError, suggestion
-
-Value: TypeAlias = float | int | str | bool
+from .interface import Value
 
 _LITERAL_BRACES = b'{{"{{"}}'
 _PLACEHOLDER = re.compile(
