@@ -1,4 +1,4 @@
 """`mts serve`: a state machine that is told the time, and a thin ZeroMQ loop around it."""
 
 # The modules that other folders may import.
-__all__ = ["loop", "security"]
+__all__ = ["listener", "loop", "security"]

@@ -1,87 +1,76 @@
-"""The ROUTER socket, and the loop that carries frames between it and the state machine."""
+"""The loop that carries frames between the socket and the state machine."""
 
 import contextlib
 import logging
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 
 import zmq
 
-from mts_protocol import WireError
-from mts_protocol.serving import MAX_REQUEST_BYTES, is_ipv6
-
 from ..study.optimizer import Optimizer
 from .batches import MOST_REPLIES, Batcher, Envelope
-from .security import Access, AllowList
+from .listener import Listener, Router
+from .resources import MOST_BUFFERED_BYTES, FileWatch, MemoryWatch
 from .service import Service
 
-# Milliseconds between looks at the leases while no request comes.
-_TICK = 100
+# Milliseconds between looks at the leases and the memory while no request comes.
+_TICK = 20
 # The routing id and the delimiter, with room for a request id and a chain of proxies.
 _MOST_ENVELOPE_FRAMES = 16
 # ZeroMQ's own limit on a routing id.
 _LONGEST_ENVELOPE_FRAME = 255
-_OPTIONS = {
-    # libzmq drops the connection without a word, so it acts only well past the limit that we
-    # answer with an error.
-    zmq.MAXMSGSIZE: 2 * MAX_REQUEST_BYTES,
-    # Requests queued for each peer. TCP holds back the rest, so none is lost.
-    zmq.RCVHWM: 8,
-    # Milliseconds for the last replies to leave; the default waits for a dead peer for ever.
-    zmq.LINGER: 1000,
-    # Workers come all at once after a restart.
-    zmq.BACKLOG: 1024,
-    # Frees the connections of machines that vanished without closing them.
-    zmq.TCP_KEEPALIVE: 1,
-}
-_ZAP_DOMAIN = "mts"
+# Reading this many takes 20 ms, in which more can pile up unseen.
+_MOST_FRAMES = 10_000
+# Seconds between notices of a flood that goes on.
+_NOTICE_INTERVAL = 60.0
 # Plain integers: arithmetic on pyzmq's flag enums would cost more than the send.
 _SNDMORE, _NOBLOCK = int(zmq.SNDMORE), int(zmq.NOBLOCK)
 
-Router = zmq.Socket[bytes]
+_log = logging.getLogger(__name__)
 
 
-@contextlib.contextmanager
-def listen(access: Access) -> Iterator[Router]:
-    with zmq.Context() as context, contextlib.ExitStack() as stack:
-        if access.allow_list:
-            stack.enter_context(_authenticator(context, access.allow_list))
-        router = stack.enter_context(context.socket(zmq.ROUTER))
-        for option, value in _OPTIONS.items():
-            router.set(option, value)
-        router.ipv6 = is_ipv6(access.endpoint)
-        if access.allow_list:
-            router.curve_server = True
-            router.curve_secretkey = access.allow_list.server.secret
-            router.zap_domain = _ZAP_DOMAIN.encode()
-        try:
-            router.bind(access.endpoint)
-        except zmq.ZMQError as error:
-            raise WireError(
-                f"Cannot listen on {access.endpoint}: {zmq.strerror(error.errno or 0)}. "
-                "Choose another address with --bind."
-            ) from None
-        yield router
+class _FloodError(Exception):
+    pass
 
 
 def serve_until_over(
-    router: Router, optimizer: Optimizer, lease: float, stop: Callable[[], bool] = lambda: False
+    listener: Listener,
+    optimizer: Optimizer,
+    lease: float,
+    stop: Callable[[], bool] = lambda: False,
 ) -> None:
     """Answer requests until the study is done and its workers have been told, or until `stop()`."""
     service = Service(optimizer, lease, time.monotonic())
-    batcher = Batcher(service)
-    poller = zmq.Poller()
-    poller.register(router, zmq.POLLIN)
-    while not (service.is_over(time.monotonic()) or stop()):
-        poller.poll(_TICK)
+    batcher, files, next_notice = Batcher(service), FileWatch(), 0.0
+    with contextlib.closing(MemoryWatch()) as memory:
+        while not (service.is_over(now := time.monotonic()) or stop()):
+            files.look(now)
+            try:
+                _answer_batch(listener.router, batcher, memory)
+            except _FloodError as flood:
+                with listener.dropping_connections():
+                    memory.start_over()
+                if now >= next_notice:
+                    next_notice = now + _NOTICE_INTERVAL
+                    _log.warning("All connections were dropped, as %s. Workers resend.", flood)
+
+
+def _answer_batch(router: Router, batcher: Batcher, memory: MemoryWatch) -> None:
+    zmq.zmq_poll([(router, zmq.POLLIN)], _TICK)
+    try:
         for _ in range(MOST_REPLIES):
+            if memory.is_over_limit(time.monotonic()):
+                raise _FloodError(f"the server had grown by {MOST_BUFFERED_BYTES >> 20} MiB")
             if batcher.full or not (message := _receive(router)):
                 break
             batcher.receive(*message, time.monotonic())
-        for envelope, reply in batcher.commit(time.monotonic()):
-            for frame in envelope:
-                router.send(frame, _SNDMORE)
-            router.send(reply)
+    except _FloodError:
+        batcher.commit(time.monotonic())
+        raise
+    for envelope, reply in batcher.commit(time.monotonic()):
+        for frame in envelope:
+            router.send(frame, _SNDMORE)
+        router.send(reply)
 
 
 def _receive(router: Router) -> tuple[Envelope, bytes] | None:
@@ -92,25 +81,12 @@ def _receive(router: Router) -> tuple[Envelope, bytes] | None:
         return None
     envelope: Envelope = []
     outsize = False
-    while frame.more:
+    for _ in range(_MOST_FRAMES):
+        if not frame.more:
+            return envelope, b"" if outsize else frame.bytes
         if len(envelope) < _MOST_ENVELOPE_FRAMES and len(frame) <= _LONGEST_ENVELOPE_FRAME:
             envelope.append(frame.bytes)
         else:
             outsize = True
         frame = router.recv(copy=False)
-    return envelope, b"" if outsize else frame.bytes
-
-
-@contextlib.contextmanager
-def _authenticator(context: "zmq.Context[Router]", allow_list: AllowList) -> Iterator[None]:
-    """Without this ZAP handler, CURVE would encrypt but admit any key."""
-    from zmq.auth.thread import ThreadAuthenticator  # brings asyncio, which is slow to import
-
-    silent = logging.Logger("zap", logging.ERROR)  # the allow list reports refusals itself
-    authenticator = ThreadAuthenticator(context, log=silent)
-    authenticator.start()
-    try:
-        authenticator.configure_curve_callback(_ZAP_DOMAIN, allow_list)
-        yield
-    finally:
-        authenticator.stop()
+    raise _FloodError(f"a message had more than {_MOST_FRAMES:,} frames")

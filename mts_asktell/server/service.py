@@ -39,6 +39,8 @@ LINGER = 2.0
 FAREWELL = 5.0
 # Keeps a reply to an ask to a few tens of megabytes, however many variables there are.
 MOST_VALUES_PER_ASK = 1_000_000
+# Bounds what a flood of asks can add to a study that has no budget.
+MOST_PENDING, MOST_PENDING_VALUES = 50_000, 2_000_000
 # Workers, and trials, that a status lists; nobody reads more.
 MOST_LISTED = 1_000
 
@@ -56,6 +58,7 @@ class Service:
         self._roster = Roster()
         variables = len(optimizer.problem.variable_names)
         self._most_per_ask = min(MAX_TRIALS_PER_ASK, MOST_VALUES_PER_ASK // variables)
+        self._most_pending = min(MOST_PENDING, MOST_PENDING_VALUES // variables)
         self._recent_asks = RecentAsks(capacity=2 * self._most_per_ask)
         self._abandoned = _abandoned_points(optimizer)
         self._queue_trials(len(optimizer.pending()), now)
@@ -136,7 +139,8 @@ class Service:
                 self._leases.renew(trial.id, worker, now)
             return trials
         count = min(request.count or 1, self._most_per_ask)
-        self._queue_trials(count - self._leases.waiting, now)
+        room = self._most_pending - len(self._leases)
+        self._queue_trials(min(count - self._leases.waiting, room), now)
         trials = [self._leases.grant(worker, now) for _ in range(min(count, self._leases.waiting))]
         if key and trials:
             self._recent_asks.remember(key, trials)

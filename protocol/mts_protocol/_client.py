@@ -33,6 +33,8 @@ from mts_protocol._requests import check_size, first_complaint
 DEFAULT_PATIENCE = 600.0
 # Seconds before the first resend; more than a restarted server holds an ask back.
 _FIRST_TIMEOUT = 3.0
+# Seconds; lets the slowest reply through, and a machine that died in silence is tried again soon.
+_LONGEST_TIMEOUT = 30.0
 # Seconds between tries while the server cannot write its log.
 _UNAVAILABLE_PAUSE = 1.0
 # With fewer seconds left than this, a new socket could not even connect.
@@ -156,8 +158,7 @@ class Client:
                 break
             if attempt == 0:
                 _log.warning("%s. Trying for %s.", trouble, _span(remaining))
-            # Doubling lets a slow reply through at last, and spares a busy server.
-            timeout = min(timeout if reply else 2 * timeout, remaining)
+            timeout = _next_timeout(timeout if reply else 2 * timeout, remaining)
         hint = "" if reply else " Is `mts serve` running there, and do the keys match?"
         raise ServerUnreachableError(f"{trouble}. Gave up after {self._patience:g} s.{hint}")
 
@@ -172,6 +173,11 @@ class Client:
         return WireError(
             f"{self._connection.endpoint} does not answer like `mts serve` ({detail})."
         )
+
+
+def _next_timeout(wanted: float, remaining: float) -> float:
+    """Doubling lets a slow reply through at last, but no try may use up what patience is left."""
+    return min(wanted, _LONGEST_TIMEOUT, max(remaining / 2, _FIRST_TIMEOUT), remaining)
 
 
 def tell_request(trial_id: int, objectives: Numbers, constraints: Numbers) -> dict[str, Any]:

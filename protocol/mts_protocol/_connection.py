@@ -1,13 +1,20 @@
 """A REQ socket that is replaced when a reply does not come."""
 
+import secrets
+import time
+
 import zmq
+from zmq.utils.monitor import recv_monitor_message
 
 from mts_protocol._address import endpoint_of, is_ipv6
 from mts_protocol._errors import WireError
 from mts_protocol._keys import StrPath, read_key_pair, read_public_key
 
-# ZeroMQ holds a timeout in 32 bits.
-_MAX_TIMEOUT_MS = 2**31 - 1
+# Seconds between looks at the connection while a reply is awaited.
+_LOOK_INTERVAL = 0.5
+# Seconds for which a key that once worked may be refused: time to restart with the right list.
+_REFUSAL_GRACE = 10.0
+_BREAKS = zmq.EVENT_DISCONNECTED | zmq.EVENT_HANDSHAKE_FAILED_AUTH
 
 
 class Connection:
@@ -19,43 +26,69 @@ class Connection:
         # A context of its own, because the shared one would not survive a fork.
         self._context = zmq.Context()
         self._socket: zmq.Socket[bytes] | None = None
-        self._refusals: zmq.Socket[bytes] | None = None
+        self._breaks: zmq.Socket[bytes] | None = None
         self._timeout = 0.0
+        self._was_answered = False
+        self._refused_since: float | None = None
 
     def exchange(self, frame: bytes, timeout: float) -> bytes | None:
-        """Send `frame` and return the reply, or None after `timeout` seconds."""
+        """Send `frame` and return the reply, or None after `timeout` seconds or a disconnect."""
+        reply = None
         try:
-            socket = self._socket or self._connect()
-            if timeout != self._timeout:
-                socket.rcvtimeo = socket.sndtimeo = int(min(timeout * 1000, _MAX_TIMEOUT_MS))
-                self._timeout = timeout
-            socket.send(frame)
-            return socket.recv()
-        except zmq.Again:
-            key_refused = self._refusals is not None and self._refusals.poll(0)
-            self._disconnect()
-            if key_refused:
-                raise WireError(
-                    f"The server at {self.endpoint} does not admit this key. "
-                    "Add its public half to the server's --allow list."
-                ) from None
-            return None
-        except BaseException:
-            # A REQ socket that was interrupted between its send and its receive is stuck.
-            self._disconnect()
-            raise
+            reply = self._send_and_wait(frame, timeout)
+        finally:
+            if reply is None:  # a REQ socket is stuck without its reply
+                self._disconnect()
+        if reply is not None:
+            self._was_answered, self._refused_since = True, None
+        return reply
 
     def close(self) -> None:
         self._disconnect()
         self._context.term()
+
+    def _send_and_wait(self, frame: bytes, timeout: float) -> bytes | None:
+        socket = self._socket or self._connect()
+        deadline = time.monotonic() + timeout
+        if (interval := min(timeout, _LOOK_INTERVAL)) != self._timeout:
+            socket.rcvtimeo = socket.sndtimeo = int(interval * 1000)
+            self._timeout = interval
+        is_sent = False
+        while True:
+            try:
+                if not is_sent:
+                    socket.send(frame)
+                    is_sent = True
+                return socket.recv()
+            except zmq.Again:
+                events = self._events()
+            if zmq.EVENT_HANDSHAKE_FAILED_AUTH in events:
+                self._note_refusal()
+            if events or not is_sent or time.monotonic() >= deadline:
+                return None
+
+    def _events(self) -> set[int]:
+        events = set()
+        while self._breaks is not None and self._breaks.poll(0):
+            events.add(recv_monitor_message(self._breaks)["event"])
+        return events
+
+    def _note_refusal(self) -> None:
+        now = time.monotonic()
+        if self._refused_since is None:
+            self._refused_since = now
+        if not self._was_answered or now - self._refused_since >= _REFUSAL_GRACE:
+            raise WireError(
+                f"The server at {self.endpoint} does not admit this key. "
+                "Add its public half to the server's --allow list."
+            )
 
     def _connect(self) -> "zmq.Socket[bytes]":
         socket = self._socket = self._context.socket(zmq.REQ)
         self._timeout = 0.0
         for option, value in self._options.items():
             socket.set(option, value)
-        if zmq.CURVE_SERVERKEY in self._options:
-            self._refusals = socket.get_monitor_socket(zmq.EVENT_HANDSHAKE_FAILED_AUTH)
+        self._breaks = _monitor(socket)
         try:
             socket.connect(self.endpoint)
         except zmq.ZMQError as error:
@@ -65,11 +98,21 @@ class Connection:
     def _disconnect(self) -> None:
         if self._socket is None:
             return
-        if self._refusals is not None:
+        if self._breaks is not None:
             self._socket.disable_monitor()
-            self._refusals.close(linger=0)
+            self._breaks.close(linger=0)
         self._socket.close(linger=0)
-        self._socket = self._refusals = None
+        self._socket = self._breaks = None
+
+
+def _monitor(socket: "zmq.Socket[bytes]") -> "zmq.Socket[bytes]":
+    address = f"inproc://breaks-{secrets.token_hex(8)}"
+    socket.monitor(address, _BREAKS)
+    monitor: zmq.Socket[bytes] = socket.context.socket(zmq.PAIR)
+    # Nobody reads it during an evaluation, and a full queue would block ZeroMQ's own thread.
+    monitor.rcvhwm = 0
+    monitor.connect(address)
+    return monitor
 
 
 def _socket_options(

@@ -14,7 +14,8 @@ import zmq
 from benchmarks.serving import free_address
 from mts_asktell import Optimizer, Problem
 from mts_asktell.server.batches import Batcher
-from mts_asktell.server.loop import listen, serve_until_over
+from mts_asktell.server.listener import listen
+from mts_asktell.server.loop import serve_until_over
 from mts_asktell.server.security import check_access
 from mts_asktell.server.service import Service
 from mts_protocol._codec import is_json
@@ -89,9 +90,9 @@ class InMemory:
 def serving(optimizer, address=None, lease=WAIT, **keys):
     """The real loop in a thread. Yields its address."""
     address, stop = address or free_address(), threading.Event()
-    with listen(check_access(address, **keys)) as router:
+    with listen(check_access(address, **keys)) as listener:
         thread = threading.Thread(
-            target=serve_until_over, args=[router, optimizer, lease, stop.is_set]
+            target=serve_until_over, args=[listener, optimizer, lease, stop.is_set]
         )
         thread.start()
         try:

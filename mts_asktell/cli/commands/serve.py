@@ -49,12 +49,11 @@ def serve(
     ] = False,
 ) -> None:
     """Hand a study's trials to workers. The same command again resumes it."""
-    import zmq
-
     from ...files.opening import open_optimizer
     from ...files.plan import read_plan
     from ...running.progress import progress_bar
-    from ...server.loop import listen, serve_until_over
+    from ...server.listener import listen
+    from ...server.loop import serve_until_over
     from ...server.security import check_access
     from ..summary import announce, show_summary
 
@@ -64,14 +63,13 @@ def serve(
     plan = read_plan(study)
     log = log or plan.default_log
     # Listening comes first, so that a port in use leaves no log behind.
-    with resumable(), listen(check_access(bind, key, allow or (), insecure)) as router:
+    with resumable(), listen(check_access(bind, key, allow or (), insecure)) as listener:
         optimizer = open_optimizer(
             plan, log, budget=budget, seed=seed, strategy=strategy, keep_model=keep_model
         )
         with optimizer:
             announce(optimizer)
-            endpoint = router.get_string(zmq.LAST_ENDPOINT)
-            note(f"Serving {plan.name} on {endpoint}")
+            note(f"Serving {plan.name} on {listener.endpoint}")
             with progress_bar(optimizer):
-                serve_until_over(router, optimizer, lease)
+                serve_until_over(listener, optimizer, lease)
     show_summary(optimizer, log, plan.builtin)
