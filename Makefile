@@ -10,7 +10,7 @@ demo: .venv/core-installed
 	$(BIN)/mts run UF1 --budget 100000 --seed 1 --log demo.mtslog
 
 test: .venv/tests-installed
-	$(BIN)/python -m pytest -n auto
+	$(BIN)/python -m pytest -n auto --dist loadgroup
 
 lint: .venv/tests-installed
 	$(BIN)/ruff check .

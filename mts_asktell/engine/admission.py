@@ -2,9 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import Any
 
-from ..errors import ConflictingResultError, UnknownTrialError
+from numpy.typing import ArrayLike
+
+from ..errors import ConflictingResultError, ResultError, UnknownTrialError
+from ..problem.problem import Problem, definition_of
 from ..problem.told import Told, read_result
 from ..problem.variables import is_number
 from ..search.contract import Values
@@ -24,6 +28,15 @@ def row_of(ledger: Ledger, trial_or_id: Any) -> int:
         if ledger.status[int(row)] == DROPPED:
             raise UnknownTrialError(f"the added point {row!r} has been dropped")
     raise UnknownTrialError(f"no trial has the id {row!r}")
+
+
+def design_of(problem: Problem, params: Mapping[str, Any] | ArrayLike) -> bytes:
+    """The point of a design that is to be evaluated."""
+    definition = definition_of(problem)
+    x = definition.x_of(params)
+    if broken := definition.broken_rules(x):
+        raise ResultError(f"this design breaks a rule: {'; '.join(broken)}")
+    return x.tobytes()
 
 
 def check_tell(ledger: Ledger, trial_id: int, objectives: Told, constraints: Told = ()) -> bool:

@@ -55,6 +55,9 @@ class Plan:
     labels: Mapping[str, str] = field(default_factory=dict)
     slurm: Mapping[str, Any] = field(default_factory=dict)
     """The table as it is written."""
+    patience: float = 0.0
+    fingerprint: Callable[[], Mapping[str, str]] = dict
+    """A digest of each part of the simulator. It reads every file."""
 
     def without_options(self) -> Plan:
         """For resuming a log with its own options, which earlier flags may have set."""
@@ -117,6 +120,8 @@ def _file_plan(path: Path) -> Plan:
         problem = Problem(**{title: keys[title] for title in _PROBLEM_TABLES if title in keys})
         simulator = simulator_factory(problem, keys, path.parent)
         settings = read_settings(problem, keys)
+        if simulator and (unused := simulator()):
+            settings |= {"patience": unused.patience, "fingerprint": unused.fingerprint}
     except (ProblemError, SimulatorError) as error:
         raise Mistake(f"{path}: {error}") from None
     return Plan(path.stem, problem, path.with_suffix(LOG_SUFFIX), simulator, **settings)

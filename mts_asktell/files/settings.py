@@ -3,20 +3,24 @@
 from collections.abc import Mapping
 from typing import Any
 
+from ..engine.admission import design_of
 from ..errors import ProblemError, ResultError
-from ..problem.problem import Problem, definition_of
+from ..problem.problem import Problem
+from ..running.stopping import read_stop_rules
 from ..study.options import check_options, whole_number
 
 
 def read_settings(problem: Problem, keys: Mapping[str, Any]) -> dict[str, Any]:
     """The fields of a `Plan`, by name."""
-    settings = check_options(keys.get("seed"), keys.get("strategy"), keys.get("keep_model"))
-    if "budget" in keys:
-        settings["budget"] = whole_number("budget", keys["budget"])
     if not isinstance(keys.get("noisy", False), bool):
         raise ProblemError(f"noisy must be true or false, not {keys['noisy']!r}")
-    settings |= {name: keys.get(name) for name in ("noisy", "max_time", "stall", "stop_when")}
+    settings = check_options(*map(keys.get, ("seed", "strategy", "keep_model", "noisy")))
+    if "budget" in keys:
+        settings["budget"] = whole_number("budget", keys["budget"])
+    stops = {name: keys.get(name) for name in ("max_time", "stall", "stop_when")}
+    read_stop_rules(problem, **stops)  # so that every command names the file for a bad one
     return settings | {
+        **stops,
         "starts": _read_starts(problem, keys.get("start", [])),
         "labels": _read_labels(keys.get("labels", {})),
         "slurm": keys.get("slurm", {}),
@@ -29,7 +33,7 @@ def _read_starts(problem: Problem, starts: Any) -> tuple[dict[str, Any], ...]:
         raise ProblemError("write each start as a line [[start]], then one variable to a line")
     for number, start in enumerate(starts, start=1):
         try:
-            definition_of(problem).x_of(start)
+            design_of(problem, start)
         except ResultError as error:
             raise ProblemError(f"start {number}: {error}") from None
     return tuple(starts)

@@ -11,9 +11,9 @@ from typing import Any, Self
 
 from numpy.typing import ArrayLike
 
-from ..engine.admission import is_news, pending_at, refuse_unless_same, row_of
+from ..engine.admission import design_of, is_news, pending_at, refuse_unless_same, row_of
 from ..engine.trial import Trial, trial_in
-from ..errors import NoTrialAvailable, ProblemError, ResultError
+from ..errors import NoTrialAvailable, ProblemError
 from ..log import records
 from ..log.memory import MemoryLog
 from ..log.reader import OnProgress
@@ -184,11 +184,7 @@ class Optimizer(Study):
 
         The study's first such design is its baseline.
         """
-        definition = definition_of(self.problem)
-        x = definition.x_of(params)
-        if broken := definition.broken_rules(x):
-            raise ResultError(f"this design breaks a rule: {'; '.join(broken)}")
-        point = x.tobytes()
+        point = design_of(self.problem, params)
         with journal_of(self) as journal:
             ledger = self._ledger
             is_new = point not in ledger.id_of and point not in ledger.queue
