@@ -21,10 +21,10 @@ def explain(error: Exception) -> str | None:
     from mts_evaluators.simulator import SimulatorError
     from mts_protocol import WireError
 
-    from ..running.dask import ClusterError
-    from ..running.loop import AllTrialsFailed, ExecutorLost
+    from ..running.policy import SimulatorBroken
+    from ..running.pool import ClusterError, ExecutorLost
 
-    others = SimulatorError, WireError, AllTrialsFailed, ExecutorLost, ClusterError
+    others = SimulatorError, WireError, SimulatorBroken, ExecutorLost, ClusterError
     return str(error) if isinstance(error, (*others, ModuleNotFoundError)) else None
 
 

@@ -5,17 +5,21 @@ from __future__ import annotations
 import os
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, closing, contextmanager
+from datetime import timedelta
 from pathlib import Path
 from typing import Any
 
 from ..errors import Mistake, ProblemError
 from ..problem.problem import Problem, definition_of
 from ..results.tables import Front
-from ..running.loop import Outputs, check_workers, run_trials
+from ..running.loop import run_pool, run_trials
+from ..running.policy import Policy, Remark, log_remark, read_patience
+from ..running.pool import Outputs
 from ..running.progress import progress_bar
+from ..running.stopping import StopRules, at_least_one, read_stop_rules
 from ..study.optimizer import Optimizer
 from .opening import open_optimizer
-from .plan import Plan, read_plan
+from .plan import Evaluator, Plan, read_plan
 
 
 def load_study(path: str | os.PathLike[str]) -> LoadedStudy:
@@ -55,31 +59,46 @@ class LoadedStudy:
         seed: int | None = None,
         strategy: str | None = None,
         keep_model: bool | None = None,
+        noisy: bool | None = None,
         log: str | os.PathLike[str] | None = None,
+        max_time: float | str | timedelta | None = None,
+        stall: int | None = None,
+        stop_when: str | None = None,
+        patience: float | str | timedelta | None = None,
+        keep_going: bool = False,
         dask: str | None = None,
         _on_open: Callable[[Optimizer], None] | None = None,
+        _remark: Remark = log_remark,
     ) -> Front:
         """Optimize the study, or resume it, and return the front. The settings are `mts run`'s.
 
         Args:
             workers: Evaluations at a time. By default 1, or all the threads of a Dask cluster.
         """
-        workers = None if workers is None else check_workers(workers)
+        plan = self._plan
+        workers = None if workers is None else at_least_one("workers", workers)
+        rules = plan_rules(plan, max_time, stall, stop_when)
+        patience = read_patience(patience)
         with _as_problem_error(), ExitStack() as stack:
-            how = _start_evaluator(stack, self._plan, workers, dask)
+            evaluator = stack.enter_context(closing(plan.new_evaluator()))
+            if patience is None:
+                patience = getattr(evaluator, "patience", 0.0)  # a built-in problem has none
+            policy = Policy(rules, patience, keep_going, explain=str, remark=_remark)
+            run = _runner(stack, plan, evaluator, workers, dask)
             optimizer = open_optimizer(
-                self._plan,
+                plan,
                 None if log is None else Path(log),
                 budget=budget,
                 seed=seed,
                 strategy=strategy,
                 keep_model=keep_model,
+                noisy=noisy,
             )
             with optimizer:
                 if _on_open:
                     _on_open(optimizer)
                 with progress_bar(optimizer):
-                    run_trials(optimizer, **how)
+                    run(optimizer, policy)
         return optimizer.front()
 
     def __repr__(self) -> str:
@@ -88,6 +107,16 @@ class LoadedStudy:
 
 def plan_of(study: LoadedStudy) -> Plan:
     return study._plan  # noqa: SLF001
+
+
+def plan_rules(plan: Plan, max_time: object, stall: object, stop_when: object) -> StopRules:
+    """An argument outranks the study file."""
+    return read_stop_rules(
+        plan.problem,
+        plan.max_time if max_time is None else max_time,
+        plan.stall if stall is None else stall,
+        plan.stop_when if stop_when is None else stop_when,
+    )
 
 
 @contextmanager
@@ -101,22 +130,16 @@ def _as_problem_error() -> Iterator[None]:
         raise ProblemError(str(error)) from None
 
 
-def _start_evaluator(
-    stack: ExitStack, plan: Plan, workers: int | None, dask: str | None
-) -> dict[str, Any]:
-    """The arguments of `run_trials`. Leaving `stack` ends whatever is still being evaluated."""
-    evaluator = plan.new_evaluator()
-    stack.callback(evaluator.close)
-    how = {"explain": str, "with_params": plan.builtin is None}
-    if dask is None:
-        evaluator.check()
-        return how | {"evaluate": evaluator.evaluate, "workers": workers or 1}
+def _runner(
+    stack: ExitStack, plan: Plan, evaluator: Evaluator, workers: int | None, dask: str | None
+) -> Callable[[Optimizer, Policy], None]:
+    """Check, before any log is begun, that trials can be evaluated."""
+    if dask is not None:
+        from ..running.dask import dask_cluster
 
-    from ..running.dask import dask_cluster
-
-    cluster = stack.enter_context(dask_cluster(dask, evaluator, workers))
-    return how | {
-        "evaluate": cluster.evaluate,
-        "executor": cluster.executor,
-        "workers": cluster.workers,
-    }
+        pool = stack.enter_context(dask_cluster(dask, evaluator, workers))
+        return lambda optimizer, policy: run_pool(optimizer, pool, policy)
+    evaluator.check()
+    return lambda optimizer, policy: run_trials(
+        optimizer, evaluator.evaluate, policy, workers=workers or 1, with_params=not plan.builtin
+    )

@@ -1,4 +1,14 @@
 """Keeping trials in flight: the loop, outages, stopping, `optimize`, processes and Dask."""
 
 # The modules that other folders may import.
-__all__ = ["dask", "loop", "optimize", "outage", "pool", "progress", "stopping"]
+__all__ = [
+    "dask",
+    "evidence",
+    "loop",
+    "optimize",
+    "outage",
+    "policy",
+    "pool",
+    "progress",
+    "stopping",
+]

@@ -7,16 +7,14 @@ from __future__ import annotations
 
 import logging
 import sys
-import time
 import uuid
 from collections.abc import Iterator
-from concurrent.futures import Executor
 from contextlib import contextmanager, suppress
 from functools import partial
 from typing import Any
 
 from ..errors import import_extra
-from .loop import WAKE_SECONDS, Evaluate, ExecutorLost, describe
+from .pool import ClusterError, Pool, describe
 
 __all__: list[str] = []
 
@@ -24,44 +22,15 @@ __all__: list[str] = []
 CONNECT_SECONDS = 10
 
 
-class ClusterError(RuntimeError):
-    """The cluster cannot be reached, or cannot run this study."""
-
-
-class Cluster:
-    """The `evaluate`, `executor` and `workers` arguments of `run_trials`."""
-
-    def __init__(self, client: Any, evaluate: Evaluate, workers: int | None) -> None:
-        self.evaluate = evaluate
-        self.executor: Executor = client.get_executor(pure=False)
-        self._fixed = workers
-        self._client = client
-        self._count = 1
-        self._counted_at = -WAKE_SECONDS
-
-    def workers(self) -> int:
-        # A future whose result was on its way when the scheduler went is never resolved.
-        if self._client.status != "running":
-            raise ExecutorLost("the connection to the Dask scheduler is lost")
-        return self._fixed or self._threads()
-
-    def _threads(self) -> int:
-        """The cluster's threads, which come and go with batch jobs. One trial can always queue."""
-        if time.monotonic() - self._counted_at >= WAKE_SECONDS:
-            with suppress(Exception):  # a lost scheduler is reported by the trials it held
-                self._count = max(1, sum(self._client.nthreads().values()))
-            self._counted_at = time.monotonic()
-        return self._count
-
-
 @contextmanager
-def dask_cluster(address: str, evaluator: Any, workers: int | None = None) -> Iterator[Cluster]:
+def dask_cluster(address: str, evaluator: Any, workers: int | None = None) -> Iterator[Pool]:
     """Put `evaluator` on each worker, present or to come, and end its evaluations on leaving.
 
     Args:
         workers: Trials in flight. None is as many as the cluster has threads at the time.
     """
     import_extra("distributed", "dask")
+    from .dask_pool import DaskPool
     from .dask_worker import EvaluatorPlugin, evaluate_on_worker
 
     name = f"mts-{uuid.uuid4().hex}"
@@ -71,7 +40,8 @@ def dask_cluster(address: str, evaluator: Any, workers: int | None = None) -> It
             _register(client, plugin, name)
             if not client.nthreads():
                 print(f"The cluster at {address} has no workers yet; waiting.", file=sys.stderr)
-            yield Cluster(client, partial(evaluate_on_worker, name), workers)
+            evaluate = partial(evaluate_on_worker, name)
+            yield DaskPool(client.get_executor(), evaluate, workers, with_params=True)
         finally:
             if client.status == "running":  # with the scheduler gone, its workers close anyway
                 with suppress(Exception):

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import math
 import os
-from collections.abc import Callable
+import sys
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import ExitStack
 from numbers import Real
 from typing import TYPE_CHECKING, Any
@@ -13,16 +14,24 @@ from mts_evaluators.returned import is_pair
 
 from ..engine.trial import Trial
 from ..errors import ProblemError, ResultError
-from ..problem.problem import Problem
+from ..problem.problem import Problem, definition_of
 from ..problem.variables import Value
 from ..results.tables import Front
 from ..search.contract import Array
 from ..study.optimizer import Optimizer
-from .loop import AllTrialsFailed, Evaluate, Outputs, check_workers, run_trials
+from .loop import run_pool, run_trials
+from .policy import AllTrialsFailed, Policy, read_patience
+from .pool import Evaluate, ExecutorPool, Outputs, Pool
 from .progress import progress_bar
+from .stopping import at_least_one, read_stop_rules
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
+    from datetime import timedelta
+
+    from numpy.typing import ArrayLike
+
+    Design = Mapping[str, Any] | ArrayLike
 
 
 def optimize(
@@ -36,15 +45,23 @@ def optimize(
     named: bool = False,
     progress: bool = False,
     callback: Callable[[Optimizer, Trial], object] | None = None,
+    start: Iterable[Design] | Mapping[str, Any] | None = None,
+    max_time: float | str | timedelta | None = None,
+    stall: int | None = None,
+    stop_when: str | None = None,
+    patience: float | str | timedelta | None = None,
+    keep_going: bool = False,
     seed: int | None = None,
     strategy: str | None = None,
     keep_model: bool | None = None,
+    noisy: bool | None = None,
     log: str | os.PathLike[str] | None = None,
 ) -> Front:
     """Evaluate `function` at `budget` points and return the front.
 
     An exception, a dead worker, a timeout, None or a value that is not finite fails that trial,
-    and the run goes on. If the first 8 trials all fail, it ends with the function's own exception.
+    and the run goes on. If the first 8 trials all fail, they are reopened, and the run ends with
+    the function's own exception.
 
     >>> problem = Problem.box([0], [2])
     >>> front = optimize(lambda x: (x[0] ** 2, (x[0] - 2) ** 2), problem, budget=20, seed=1)
@@ -55,7 +72,7 @@ def optimize(
         function: Takes `x`. Returns the objectives, or `(objectives, constraints)` where the
             problem has constraints, or one dict of them all by name.
         budget: Evaluations in all, those in `log` included. With None it is the log's, or else
-            the run lasts until `callback` stops it.
+            the run lasts until `callback` or a stopping rule ends it.
         executor: Where to evaluate. It is left open.
         workers: Trials in flight. Without an executor, 1 evaluates in this thread, and more than
             1 starts as many processes.
@@ -65,32 +82,48 @@ def optimize(
         progress: Show a bar on standard error.
         callback: Called with the optimizer and the trial after each outcome. If it returns true,
             the run ends as soon as the trials in flight have.
-        seed, strategy, keep_model, log: As for `Optimizer`.
+        start: Designs to evaluate first, within the budget, each a dict of parameters or an `x`.
+        max_time: Start no trial after this long: seconds, or text such as "8h".
+        stall: Stop after this many evaluations that brought the front next to nothing.
+        stop_when: Stop once a feasible result meets this formula, such as "mass < 3".
+        patience: Tell an outage from designs that fail, by calling `function` again at a good
+            design after 5 failures in a row. In an outage those trials are reopened, and the run
+            waits this long for its end before it raises RuntimeError.
+        keep_going: Let the failures stand, and go on, even if no trial has succeeded.
+        seed, strategy, keep_model, noisy, log: As for `Optimizer`.
     """
     workers = _check_arguments(function, executor, workers, callback)
     seconds = _check_timeout(timeout, executor)
+    starts = _check_starts(problem, start)
+    rules = read_stop_rules(problem, max_time, stall, stop_when)
+    patience = read_patience(patience)
     with ExitStack() as stack:
-        optimizer = stack.enter_context(
-            Optimizer(
-                problem, budget=budget, seed=seed, strategy=strategy, keep_model=keep_model, log=log
-            )
+        optimizer = Optimizer(
+            problem,
+            budget=budget,
+            seed=seed,
+            strategy=strategy,
+            keep_model=keep_model,
+            noisy=noisy,
+            log=log,
         )
-        evaluate: Evaluate = _Call(function, problem, named)
+        stack.enter_context(optimizer)
+        for x in starts:
+            optimizer.enqueue(x)
+        on_result = callback and (lambda trial, _: callback(optimizer, trial))
+        policy = Policy(rules, patience, keep_going, on_result)
+        evaluate, pool = _Call(function, problem, named), None
         if executor is not None:
-            evaluate, executor = _on_executor(stack, evaluate, executor)
+            pool = _on_executor(stack, evaluate, executor, workers, named)
         elif workers > 1 or timeout is not None:
-            evaluate, executor = _in_processes(stack, evaluate, workers, seconds)
+            pool = _in_processes(stack, evaluate, seconds, workers, named)
         if progress:
             stack.enter_context(progress_bar(optimizer, lasting=True))
         try:
-            run_trials(
-                optimizer,
-                evaluate,
-                executor=executor,
-                workers=workers,
-                on_result=callback and (lambda trial, _: callback(optimizer, trial)),
-                with_params=named,
-            )
+            if pool:
+                run_pool(optimizer, pool, policy)
+            else:
+                run_trials(optimizer, evaluate, policy, with_params=named)
         except AllTrialsFailed as stop:
             error = _as_the_functions_own(stop)
         except ResultError as wrong_form:
@@ -130,7 +163,7 @@ def _check_arguments(function: object, executor: object, workers: object, callba
         raise TypeError(
             f"executor must be a concurrent.futures.Executor, not {type(executor).__name__}"
         )
-    return check_workers(workers)
+    return at_least_one("workers", workers)
 
 
 def _check_timeout(timeout: object, executor: Executor | None) -> float:
@@ -146,9 +179,31 @@ def _check_timeout(timeout: object, executor: Executor | None) -> float:
     return float(timeout)
 
 
+def _check_starts(problem: Problem, start: Any) -> list[Array]:
+    """All of them before any is logged, since the first that is logged stays the baseline."""
+    if not isinstance(problem, Problem):
+        raise ProblemError(f"problem must be a Problem, not {type(problem).__name__}")
+    if start is None:
+        return []
+    if isinstance(start, str) or not isinstance(start, Iterable):
+        raise ProblemError(f"start must be a list of designs, not {start!r}")
+    designs = [start] if isinstance(start, Mapping) else list(start)
+    if designs and all(isinstance(each, Real) for each in designs):  # one x, and not a list of them
+        designs = [designs] if problem.variable_names[1:] else [[each] for each in designs]
+    definition, starts = definition_of(problem), []
+    for number, design in enumerate(designs, start=1):
+        try:
+            starts.append(definition.x_of(design))
+        except ResultError as error:
+            raise ResultError(f"start {number}: {error}") from None
+        if broken := definition.broken_rules(starts[-1]):
+            raise ResultError(f"start {number} breaks a rule: {'; '.join(broken)}")
+    return starts
+
+
 def _in_processes(
-    stack: ExitStack, evaluate: Evaluate, workers: int, timeout: float
-) -> tuple[Evaluate, Executor]:
+    stack: ExitStack, evaluate: Evaluate, timeout: float, workers: int, named: bool
+) -> Pool:
     """Each trial in flight has a thread, which waits for a worker process."""
     from concurrent.futures import ThreadPoolExecutor
 
@@ -157,20 +212,26 @@ def _in_processes(
     threads = stack.enter_context(ThreadPoolExecutor(workers, thread_name_prefix="mts-trial"))
     in_workers = InWorkers(evaluate, timeout)
     stack.callback(in_workers.close)  # runs first, and so frees the threads
-    return in_workers, threads
+    return ExecutorPool(threads, in_workers, workers, named)
 
 
 def _on_executor(
-    stack: ExitStack, evaluate: Evaluate, executor: Executor
-) -> tuple[Evaluate, Executor]:
+    stack: ExitStack, evaluate: Evaluate, executor: Executor, workers: int, named: bool
+) -> Pool:
     from concurrent.futures import ProcessPoolExecutor
 
-    if not isinstance(executor, ProcessPoolExecutor):
-        return evaluate, executor
-    from .processes import Shipped
-    from .rescue import RescuingExecutor
+    dask = sys.modules.get("distributed.cfexecutor")  # loaded already, if this is its executor
+    if dask and isinstance(executor, dask.ClientExecutor):
+        from .dask_pool import DaskPool
 
-    return Shipped(evaluate, by_name=True), stack.enter_context(RescuingExecutor(executor))
+        return DaskPool(executor, evaluate, workers, named)
+    if isinstance(executor, ProcessPoolExecutor):
+        from .processes import Shipped
+        from .rescue import RescuingExecutor
+
+        evaluate = Shipped(evaluate, by_name=True)
+        executor = stack.enter_context(RescuingExecutor(executor))
+    return ExecutorPool(executor, evaluate, workers, named)
 
 
 def _as_the_functions_own(stop: AllTrialsFailed) -> Exception:

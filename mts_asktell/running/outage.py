@@ -118,7 +118,8 @@ class OutageWatch:
         place = self._running.pop(trial)
         self._ran_in_outage.discard(trial)
         self._has_good = True
-        if not self._streak:
+        # Once a probe is called for it decides: this trial may have run just after an outage.
+        if not self._streak or self._out or self._due in (Step.PROBE, Step.RECHECK):
             return _NO_NEWS
         stand = tuple(failure for failure, started in self._streak.items() if started < place)
         self.forget(stand)

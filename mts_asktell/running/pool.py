@@ -19,6 +19,10 @@ class ExecutorLost(RuntimeError):
     """The executor broke down or was closed. The trials it held are still pending."""
 
 
+class ClusterError(RuntimeError):
+    """The cluster cannot be reached, or cannot run this study."""
+
+
 class RunAgain(Exception):
     """The evaluation was cut short by no fault of its design, as when a job is preempted."""
 

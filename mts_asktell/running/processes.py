@@ -20,7 +20,7 @@ from mts_evaluators.simulator.errors import EvaluationFailed
 from mts_evaluators.simulator.pool import StartFailed, WorkerPool
 from mts_evaluators.simulator.processes import TimedOut
 
-from .loop import describe
+from .pool import describe
 
 
 class WorkerDied(RuntimeError):

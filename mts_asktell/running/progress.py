@@ -97,12 +97,11 @@ class _StudyBar:
         if budget and (left := self._pace.seconds_left(count, budget, time.monotonic())):
             figures.append(f"{duration(left)} left")
         bar = _bar(count / budget if budget else None, "  ".join(figures))
-        return Group(bar, self._last_failure()) if self._study.failed > self._failed_before else bar
-
-    def _last_failure(self) -> RenderableType:
-        with ledger_of(self._study) as ledger:
+        with ledger_of(self._study) as ledger:  # or the failure might be reopened meanwhile
+            if ledger.failed <= self._failed_before:
+                return bar
             trial, reason = next(reversed(ledger.reasons.items()))
-        return _line(f"trial {trial} failed: " + reason.partition("\n")[0])
+        return Group(bar, _line(f"trial {trial} failed: " + reason.partition("\n")[0]))
 
 
 def _bar(share: float | None, caption: str) -> RenderableType:

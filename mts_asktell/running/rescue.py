@@ -15,7 +15,7 @@ from contextlib import suppress
 from functools import partial
 from typing import Any
 
-from .loop import describe
+from .pool import describe
 from .processes import WorkerDied
 
 

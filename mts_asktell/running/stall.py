@@ -6,7 +6,7 @@ import numpy as np
 
 from ..engine.ledger import FAILED, OK, Ledger
 from ..problem.problem import definition_of
-from ..results.dominance import excess, non_dominated
+from ..results.dominance import non_dominated, violations
 from ..results.hypervolume import growth
 from ..results.rows import statuses, usable_ids, values_of
 from ..search.contract import Array
@@ -32,7 +32,7 @@ def has_stalled(ledger: Ledger, window: int) -> bool:
         return bool(is_old.all())
     problem, values = ledger.problem, values_of(ledger, ids)
     count = len(problem.objective_names)
-    violation = excess(problem, values[:, count:]).sum(axis=1)
+    violation = violations(problem, values[:, count:])
     if (before := violation[is_old].min()) > 0:
         return bool(violation.min() >= (1 - NEXT_TO_NOTHING) * before)
     feasible = violation == 0

@@ -101,9 +101,9 @@ def test_a_broken_simulator_stops_the_run_with_its_own_words(mts):
     assert r"no licence" in message
     assert "\033" not in message
     assert Path(re.search(r"kept in (.*)", message)[1]).is_dir()
-    assert read_log("sim.mtslog").evaluated < 10
+    assert read_log("sim.mtslog").evaluated == 0
     shell_study('echo "f = $1"; echo "g = 1"')
-    assert re.search(r"12 of 12, \d failed.*\nFailure .* status 3", mts("run", study).ok().out)
+    assert "12 of 12, 0 failed" in mts("run", study).ok().out
 
 
 def test_a_missing_program_costs_no_trial(mts):

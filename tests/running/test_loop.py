@@ -6,7 +6,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from mts_asktell import Optimizer, Problem
-from mts_asktell.running.loop import FAILURES_BEFORE_STOP, AllTrialsFailed, ExecutorLost, run_trials
+from mts_asktell.running import loop
+from mts_asktell.running.outage import FAILURES_BEFORE_STOP
+from mts_asktell.running.policy import AllTrialsFailed, Policy
+from mts_asktell.running.pool import ExecutorLost, ExecutorPool
 
 PROBLEM = Problem.box([0, 0], [1, 1])
 PATIENCE = 60
@@ -22,6 +25,13 @@ def evaluate(trial_id, x, params):
 
 def broken(trial_id, x, params):
     raise OSError("no licence")
+
+
+def run_trials(optimizer, evaluate, executor=None, workers=1, **policy):
+    if executor:
+        loop.run_pool(optimizer, ExecutorPool(executor, evaluate, workers, True), Policy(**policy))
+    else:
+        loop.run_trials(optimizer, evaluate, Policy(**policy), workers=workers)
 
 
 class Scripted(Executor):
@@ -97,7 +107,7 @@ def test_a_simulator_that_broke_since_the_last_run_does_not_burn_the_budget():
     run_trials(optimizer, evaluate, on_result=lambda *_: optimizer.evaluated == 5)
     with pytest.raises(AllTrialsFailed, match="no licence"):
         run_trials(optimizer, broken)
-    assert optimizer.evaluated == 5 + FAILURES_BEFORE_STOP
+    assert (optimizer.evaluated, len(optimizer.pending())) == (5, FAILURES_BEFORE_STOP)
     run_trials(optimizer, evaluate)
     assert optimizer.done
 
@@ -151,5 +161,7 @@ def test_more_trials_start_when_the_capacity_grows():
                 future.set_result(((1.0, 2.0), ()))
 
     optimizer, capacities = study(3), iter([1, 3, 3])
-    run_trials(optimizer, evaluate, executor=Scripted(act), workers=capacities.__next__)
+    pool = ExecutorPool(Scripted(act), evaluate, 1, True)
+    pool.capacity = lambda barred: next(capacities)
+    loop.run_pool(optimizer, pool, Policy())
     assert optimizer.evaluated == 3

@@ -97,7 +97,9 @@ def test_a_function_that_always_raises_stops_with_its_traceback(workers, budget,
     with pytest.raises(KeyError, match="gian") as raised:
         optimize(misspelt, BOX, budget=budget, workers=workers, log=tmp_path / "log")
     assert "in misspelt" in "".join(traceback.format_exception(raised.value))
-    assert min(budget, 8) <= read_log(tmp_path / "log").evaluated < 8 + workers
+    stopped = read_log(tmp_path / "log")
+    assert stopped.evaluated == 0
+    assert min(budget, 8) <= len(stopped.pending()) < 8 + workers
 
 
 def test_a_function_that_always_gives_nan_stops_too():
