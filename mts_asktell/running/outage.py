@@ -147,9 +147,9 @@ class OutageWatch:
         self._has_good = True
         self._review()
 
-    def wrap_up(self) -> bool:
+    def wrap_up(self, least: int = FAILURES_BEFORE_LAST_PROBE) -> bool:
         """No trial is left to start. Whether a last, short streak now makes a probe due."""
-        if self._can_probe and len(self._streak) >= FAILURES_BEFORE_LAST_PROBE:
+        if self._can_probe and len(self._streak) >= least:
             self._due = self._due or Step.PROBE
             return True
         return False
