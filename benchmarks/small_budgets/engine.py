@@ -33,9 +33,9 @@ ABLATIONS: dict[str, dict[str, Any]] = {
     },
     "no-wide-or-end": _without(Kind.WIDE, Kind.END),
     "no-blind-moves": _without(Kind.JUMP, Kind.CROSS),
-    "no-learned-kernel": {f"{MODELS}.gaussian_process.RATE": 0.0},
+    "no-learned-kernel": {f"{MODELS}.kernel_weights.RATE": 0.0},
     "no-warps": {f"{MODELS}.warp.STRENGTHS": np.empty(0)},
-    "no-newton-steps": {f"{ADAPTIVE}.model.guided.NEWTON": 0},
+    "no-sqp": {f"{ADAPTIVE}.model.guided.Guide._descend": lambda guide: guide._best(1)},
 }
 """The names that each ablation replaces."""
 

@@ -7,10 +7,12 @@ Nothing here knows of problems, trials or the search, so any other folder can fi
 __all__ = [
     "arrays",
     "gaussian_process",
+    "kernel_weights",
     "likelihood",
     "linear_algebra",
     "minimise",
     "polynomials",
+    "quadratic_program",
     "regression",
     "sampling",
     "sobol",

@@ -1,97 +1,121 @@
 """Gaussian processes, one for each output, fitted together to one set of points.
 
-The kernel is a Matern 5/2 plus a linear and a squared term for each input, plus noise. Each fit
-takes one step up the marginal likelihood, so the weights are learned over the run at little cost.
+Each input is bent, which straightens power laws, and then stretched and perhaps sheared. The kernel
+is a Matern 5/2 and a full quadratic in those coordinates, a linear and a squared term for each bent
+input, and noise. A fit can take one step up the marginal likelihood, so the weights are learned
+over the run at little cost.
 """
 
 from __future__ import annotations
+
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .arrays import Array
-from .linear_algebra import product, squared_norms, transposed, whitener
+from .kernel_weights import BEND, STRETCH, Gradient, KernelWeights
+from .likelihood import DIFFERENCE, STRAIGHT
+from .linear_algebra import SMALLEST, product, squared_norms, transposed, whitener
 from .warp import Warp
 
-# Logarithms of the weights of the Matern distance, the linear terms, the squares and the noise.
-FIRST = np.array([0.0, -1.0, -1.0, -9.0])
-LOWEST = np.array([-5.0, -8.0, -8.0, -20.0])
-HIGHEST = np.array([5.0, 8.0, 10.0, 1.0])
-RATE = 0.25
-"""The typical change of a logarithm in one step."""
-MEMORY = 0.8
-"""How much of the gradients' running size survives a step."""
-INPUT_SPREAD = 2.0
-"""The prior's standard deviation for an input's logarithm about that of all inputs."""
 JITTER = 1e-12
 """The least noise, as a share of the kernel's diagonal, that keeps the factor accurate."""
 
 
-class KernelWeights:
-    """The kernel weights of each output: a level for each term and an offset for each input."""
+class Expansion(NamedTuple):
+    """Second-order Taylor expansions of several outputs at several points."""
 
-    def __init__(self, outputs: int, inputs: int) -> None:
-        self.levels = np.tile(FIRST, (outputs, 1))
-        self.offsets = np.zeros((outputs, 3, inputs))
-        self._level_sizes = np.ones_like(self.levels)
-        self._offset_sizes = np.ones_like(self.offsets)
-
-    def climb(self, outputs: NDArray[np.intp], by_input: Array, by_noise: Array) -> None:
-        """One RMSprop step, given the likelihood's gradients."""
-        by_level = np.column_stack([by_input.sum(axis=2), by_noise])
-        levels = self.levels[outputs] + _step(by_level, self._level_sizes, outputs)
-        self.levels[outputs] = np.clip(levels, LOWEST, HIGHEST)
-        by_offset = by_input - self.offsets[outputs] / INPUT_SPREAD**2
-        self.offsets[outputs] += _step(by_offset, self._offset_sizes, outputs)
+    values: Array
+    """As (output, point)."""
+    slopes: Array
+    """As (output, point, input)."""
+    curvatures: Array
+    """As (output, point, input, input)."""
 
 
-def _step(gradient: Array, sizes: Array, outputs: NDArray[np.intp]) -> Array:
-    sizes[outputs] = size = MEMORY * sizes[outputs] + (1 - MEMORY) * gradient**2
-    step: Array = RATE * gradient / np.sqrt(size + 0.1)
-    return step
+class _Kernel(NamedTuple):
+    """Between some points and the data, as (output, point, datum), with its parts."""
+
+    total: Array
+    distance: Array
+    decay: Array
+    inner: Array
 
 
 class GaussianProcess:
-    """Predicts rows of `values` from `inputs`, which are centred and about 1 long."""
+    """Predicts rows of `values` from `points` of the unit cube."""
 
     def __init__(
-        self, inputs: Array, values: Array, weights: KernelWeights, outputs: NDArray[np.intp]
+        self, points: Array, values: Array, weights: KernelWeights, outputs: NDArray[np.intp]
     ) -> None:
-        self._inputs, self._weights, self._outputs = inputs, weights, outputs
+        self._points, self._weights, self._outputs = points, weights, outputs
         self.warp = Warp(values)
-        levels = weights.levels[outputs]
-        self._terms = np.exp(levels[:, :3, None] + weights.offsets[outputs])
-        self._noise = np.exp(levels[:, 3:])
-        self._powers = np.hstack([inputs, inputs**2])
-        self._trend_weights = self._terms[:, 1:].reshape(len(outputs), -1, 1)
-        self._trend = self._trend_weights * transposed(self._powers)
-        self._stretched = self._terms[:, 0, :, None] * transposed(inputs)
-        self._norms = np.einsum("kij,ji->kj", self._stretched, inputs)[:, None, :]
-        kernel, self._distance, self._decay = self._kernel(inputs)
-        self._whitener = self._factor(kernel)
+        self._centre = points.mean(axis=0)
+        self._radius = max(float(np.sqrt(squared_norms(points - self._centre).mean())), SMALLEST)
+        levels, offsets = weights.levels[outputs], weights.offsets[outputs]
+        self._sharpness, self._linear, self._quadratic, self._noise = np.exp(levels.T)[
+            :4, :, None, None
+        ]
+        self._trend = np.exp(levels[:, 4:, None] + offsets[:, 2:]).reshape(len(outputs), 1, -1)
+        self._bends = offsets[:, None, BEND]
+        self._rates = self._rates_of(self._bends)
+        self._shears = None if weights.shears is None else weights.shears[outputs]
+        self._stretch = np.exp(offsets[:, None, STRETCH] / 2)
+        self._bent = self._bend(points, self._rates)
+        spread = np.sqrt(squared_norms(self._place(self._bent)).mean(axis=1))
+        self._stretch /= np.maximum(spread, SMALLEST)[:, None, None]
+        self._placed, self._powers = self._place(self._bent), _powers(self._bent)
+        self._columns = transposed(self._placed)
+        self._trend_columns = transposed(self._trend * self._powers)
+        self._norms = squared_norms(self._placed)[:, None, :]
+        self._own = self._kernel(self._placed, self._powers)
+        self._whitener = self._factor(self._own.total)
         self._unwhitener = transposed(self._whitener)
         self._solve()
 
-    def _kernel(self, points: Array) -> tuple[Array, Array, Array]:
-        squares = points**2
-        distance = product(-2 * points, self._stretched)
-        distance += self._norms
-        distance += product(squares, self._terms[:, 0, :, None])
+    def _rates_of(self, bends: Array) -> Array:
+        growth = np.expm1(np.where(np.abs(bends) < STRAIGHT, STRAIGHT, bends))
+        rates: Array = growth / (1 + growth * self._centre)
+        return rates
+
+    def _bend(self, points: Array, rates: Array) -> Array:
+        """As (output, point, input), in radii from the centre, where the slope stays 1."""
+        bent: Array = np.log1p(rates * (points - self._centre)) / (rates * self._radius)
+        return bent
+
+    def _place(self, bent: Array) -> Array:
+        """Into the coordinates in which the kernel is the same in all directions."""
+        stretched = bent * self._stretch
+        return stretched if self._shears is None else product(stretched, self._shears)
+
+    def _pull_back(self, slopes: Array) -> Array:
+        """From slopes by those coordinates to slopes by the bent inputs."""
+        if self._shears is not None:
+            slopes = product(slopes, transposed(self._shears))
+        return slopes * self._stretch
+
+    def _kernel(self, placed: Array, powers: Array) -> _Kernel:
+        inner = product(placed, self._columns)
+        distance = inner * (-2 * self._sharpness)
+        distance += self._sharpness * self._norms
+        distance += self._sharpness * squared_norms(placed)[:, :, None]
         np.sqrt(np.abs(distance, out=distance), out=distance)
         decay = np.exp(-distance)
-        kernel = distance * (1 / 3)
-        kernel += 1
-        kernel *= distance
-        kernel += 1
-        kernel *= decay
-        kernel += product(np.hstack([points, squares]), self._trend)
-        kernel += 1
-        return kernel, distance, decay
+        total = distance * (1 / 3)
+        total += 1
+        total *= distance
+        total += 1
+        total *= decay
+        total += (self._quadratic * inner + self._linear) * inner
+        total += product(powers, self._trend_columns)
+        total += 1
+        return _Kernel(total, distance, decay, inner)
 
     def _factor(self, kernel: Array) -> Array:
         diagonal = np.einsum("kii->ki", kernel)
         jitter = JITTER * diagonal.max(axis=1, keepdims=True)
-        diagonal += self._noise
+        diagonal += self._noise[:, 0]
         while True:
             diagonal += jitter
             try:
@@ -118,38 +142,84 @@ class GaussianProcess:
         scaled = self._coefficients / np.sqrt(self._variance)[:, :, None]
         excess = scaled * transposed(scaled) - product(self._unwhitener, self._whitener)
         excess *= self.warp.varies[:, :, None]
-        slopes = excess * (1 + self._distance) * self._decay
-        inputs = self._inputs
-        pull = product(slopes, inputs) - slopes.sum(axis=2)[:, :, None] * inputs
-        by_distance = np.einsum("kij,ij->kj", pull, inputs) / 6
-        by_trend = np.einsum("kij,ij->kj", product(excess, self._powers), self._powers) / 2
-        by_input = np.hstack([by_distance, by_trend]).reshape(self._terms.shape) * self._terms
-        by_noise = np.einsum("kii->k", excess) * self._noise[:, 0] / 2
-        self._weights.climb(self._outputs, by_input, by_noise)
-
-    def mean(self, points: Array) -> Array:
-        """The warped prediction, as (output, point)."""
-        mean: Array = self._mean + product(self._kernel(points)[0], self._coefficients)[:, :, 0]
-        return mean
-
-    def derivatives(self, point: Array) -> tuple[Array, Array, Array]:
-        """The prediction, not warped, with its first and second derivative by each input."""
-        kernel, distance, decay = self._kernel(point[None])
-        row = transposed(self._coefficients)
-        mean = self._mean + (kernel * row).sum(axis=2)
-        apart, weights = point - self._inputs, self._terms[:, 0]
-        bent = row * decay / 3
-        pulled = bent * (1 + distance)
-        linear, square = np.hsplit(product(self._trend, self._coefficients)[:, :, 0], 2)
-        first = linear + 2 * square * point - weights * product(pulled, apart)[:, 0]
-        second = 2 * square + weights * (weights * product(bent, apart**2)[:, 0] - pulled.sum(2))
-        return self.warp.undo_derivatives(mean, first, second)
+        placed, own = self._placed, self._own
+        slopes = excess * (1 + own.distance) * own.decay
+        by_matern = product(slopes, placed) - slopes.sum(axis=2, keepdims=True) * placed
+        parts = (
+            by_matern * (self._sharpness / 3),
+            product(excess, placed) * self._linear,
+            product(excess * own.inner, placed) * (2 * self._quadratic),
+        )
+        growths = np.array([_total(part * placed) for part in parts])
+        # The coordinates are scaled to the data's spread, so no step can grow them as a whole.
+        by_placed = sum(parts) - placed * (growths.sum(axis=0) / placed.shape[1])[:, None, None]
+        by_powers = product(excess, self._powers) * self._trend
+        by_trend = (by_powers * self._powers).sum(axis=1).reshape(len(placed), 2, -1) / 2
+        by_bent = self._pull_back(by_placed)
+        by_stretch = (by_bent * self._bent).sum(axis=1) / 2
+        by_first, by_second = np.split(by_powers, 2, axis=2)
+        by_bent += by_first + 2 * by_second * self._bent
+        moved = self._bend(self._points, self._rates_of(self._bends + DIFFERENCE)) - self._bent
+        by_bend = (by_bent * moved).sum(axis=1) / DIFFERENCE
+        by_noise = np.einsum("kii->k", excess) * self._noise[:, 0, 0] / 2
+        gradient = Gradient(
+            np.column_stack([growths.T / [2, 2, 4], by_noise, by_trend.sum(axis=2)]),
+            np.hstack([by_stretch[:, None], by_bend[:, None], by_trend]),
+            None if self._shears is None else product(transposed(placed), by_placed),
+        )
+        self._weights.climb(self._outputs, gradient)
 
     def predict(self, points: Array) -> tuple[Array, Array]:
         """The warped prediction and its standard deviation, each as (output, point)."""
-        kernel = self._kernel(points)[0]
+        bent = self._bend(points, self._rates)
+        placed, powers = self._place(bent), _powers(bent)
+        kernel = self._kernel(placed, powers).total
         mean = self._mean + product(kernel, self._coefficients)[:, :, 0]
-        squares = points**2
-        prior = 2 + product(np.hstack([squares, squares**2]), self._trend_weights)[:, :, 0]
+        norms = squared_norms(placed)
+        prior = 2 + (self._quadratic[:, 0] * norms + self._linear[:, 0]) * norms
+        prior += np.einsum("kpi,ki->kp", powers**2, self._trend[:, 0])
         left = np.maximum(prior - squared_norms(product(kernel, self._unwhitener)), JITTER * prior)
         return mean, np.sqrt(self._variance * left)
+
+    def expand(self, points: Array, inputs: NDArray[np.intp]) -> Expansion:
+        """The prediction, not warped. The slopes are by all inputs, the curvatures by these."""
+        bent = self._bend(points, self._rates)
+        placed = self._place(bent)
+        kernel, row = self._kernel(placed, _powers(bent)), transposed(self._coefficients)
+        mean = self._mean + (kernel.total * row).sum(axis=2)
+        here, data = self._pull_back(placed), self._pull_back(self._placed)
+        near = row * kernel.decay * (self._sharpness / 3)
+        pulls = near * (1 + kernel.distance)
+        pull = pulls.sum(axis=2, keepdims=True)
+        pulls += row * (self._linear + 2 * self._quadratic * kernel.inner)
+        linear, square = np.split(
+            transposed(product(self._trend_columns, self._coefficients)), 2, 2
+        )
+        first = product(pulls, data) - pull * here + linear + 2 * square * bent
+
+        data = data[:, None][..., inputs]
+        apart = here[:, :, None, inputs] - data
+        second = product(transposed(apart) * (near * self._sharpness)[:, :, None], apart)
+        second += product(transposed(data) * (2 * self._quadratic * row)[:, None], data)
+        axes = (inputs[:, None] == np.arange(points.shape[1])).astype(float)
+        second -= pull[..., None] * self._pull_back(self._place(axes))[:, None][..., inputs]
+
+        slope = 1 / (self._radius * (1 + self._rates * (points - self._centre)))
+        diagonal = np.einsum("kpii->kpi", second)
+        diagonal += (2 * square - first * self._rates * self._radius)[..., inputs]
+        second *= slope[..., inputs, None] * slope[..., None, inputs]
+        first *= slope
+        steepness, bend = self.warp.undo_derivatives(mean)
+        second += bend[..., None, None] * first[..., inputs, None] * first[..., None, inputs]
+        return Expansion(
+            self.warp.undo(mean), steepness[..., None] * first, steepness[..., None, None] * second
+        )
+
+
+def _powers(bent: Array) -> Array:
+    return np.concatenate([bent, bent**2], axis=-1)
+
+
+def _total(matrices: Array) -> Array:
+    total: Array = matrices.sum(axis=(1, 2))
+    return total

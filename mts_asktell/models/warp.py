@@ -37,6 +37,8 @@ class Warp:
         self._bend = np.full_like(centre, STRAIGHT)
         concave = -STRENGTHS / (STRENGTHS + 1 - centre)
         self._bends = np.hstack([self._bend, STRENGTHS / centre, concave])
+        # Two values look alike under every bend, which would only move the zero between them.
+        self._bends[((self._unit == 0) | (self._unit == 1)).all(axis=1)] = STRAIGHT
 
     def options(self) -> tuple[Array, Array]:
         """The values under each bend, as (output, point, bend), and the maps' log Jacobians."""
@@ -53,11 +55,9 @@ class Warp:
         warped: Array = np.log1p(stretched) / self._bend
         return warped
 
-    def undo_derivatives(
-        self, warped: Array, first: Array, second: Array
-    ) -> tuple[Array, Array, Array]:
-        slope = self._span * np.exp(np.minimum(warped * self._bend, LARGEST_EXPONENT))
-        return self.undo(warped), slope * first, slope * (second + self._bend * first**2)
+    def undo_derivatives(self, warped: Array) -> tuple[Array, Array]:
+        """The slope of `undo`, and its curvature over its slope."""
+        return self._span * np.exp(np.minimum(warped * self._bend, LARGEST_EXPONENT)), self._bend
 
     def undo(self, warped: Array) -> Array:
         unit = np.expm1(np.minimum(warped * self._bend, LARGEST_EXPONENT)) / self._bend

@@ -3,7 +3,8 @@
 import numpy as np
 import pytest
 
-from mts_asktell.models.gaussian_process import GaussianProcess, KernelWeights
+from mts_asktell.models.gaussian_process import GaussianProcess
+from mts_asktell.models.kernel_weights import KernelWeights
 from mts_asktell.models.linear_algebra import product, whitener
 from mts_asktell.models.polynomials import interpolate, parabola_minimum
 

@@ -253,3 +253,16 @@ def test_progress_towards_feasibility_is_judged_by_the_results_known_at_the_ask(
     samples.observe(violating(1))  # the store is full, so this one renumbers its rows
     assert frontier.progress(violating(1)) == pytest.approx(0.75)
     assert frontier.progress(violating(5)) == 0
+
+
+@pytest.mark.parametrize("size", [8, 9])
+def test_the_kernel_is_learned_from_batches_of_any_size(size):
+    space, rng = cube(4), np.random.default_rng(1)
+    state = ModelState(space)
+    for point in rng.random((1000, 4)):
+        state.samples.observe(result_at(space, lambda x: (np.sin(9 * x[0]), x[0]), point))
+    for _ in range(4):
+        for point in [next(model_search(state, list, rng)) for _ in range(size)]:
+            state.samples.observe(result_at(space, lambda x: (np.sin(9 * x[0]), x[0]), point))
+    assert state.local_weights.steps[0] >= 20
+    assert not state.spares  # added points do not bring on the shared fits of a long run

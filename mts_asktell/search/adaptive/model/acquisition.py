@@ -35,10 +35,11 @@ class Acquisition:
             self._front = np.hstack([self._front, forecast.lower_bound[:, likely]])
             self._gains = None
 
-    def drop_spent_aim(self, inputs: Array, forecast: Forecast) -> None:
+    def drop_spent_aim(self, scores: Array) -> bool:
         """If no candidate serves the aim, judge by any gain rather than repeat its best point."""
-        if self._aim is not None and self(inputs, forecast).max() < np.log(SPENT):
+        if is_spent := self._aim is not None and bool(scores.max() < np.log(SPENT)):
             self._aim = None
+        return is_spent
 
     def __call__(self, inputs: Array, forecast: Forecast) -> Array:
         """The logarithm of the optimistic gain, times the chance that the point is usable."""

@@ -6,21 +6,24 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....models.linear_algebra import SMALLEST, nearest, squared_norms
+from ....models.linear_algebra import nearest, squared_norms
 from ...contract import Array
 from . import moves
 from .acquisition import Acquisition
 from .frontier import Frontier
-from .newton import NewtonSteps
+from .sqp import Descents
 from .state import ModelState
 from .surrogate import Forecast, Surrogate
 
-SCATTER, LEAPS = 16, 48
+SCATTER, LEAPS = 48, 48
 """In the first round: the random moves of each kind, and a wide model's leaps."""
-POLISH, NEWTON = 6, 24
-"""In the second round, from the best of the first: random moves of each kind, Newton steps."""
+DESCENTS, ITERATIONS = 8, 3
+"""In the second round, from the best of the first."""
+POLISH, POLISHED = 24, 4
+"""In the third round: the random moves of each kind, and the best points that they start from."""
 SHORTEST_REACH, LONGEST_REACH = 0.2, 4.0
-"""How far from its parent a candidate may lie, in the model's radii; drawn anew for each fit."""
+"""How far from its start a move may lead, in the model's radii; drawn anew for each fit."""
+SHORTEST_DESCENT = 0.05
 LOCAL_OPTIMISM, WIDE_OPTIMISM = 1.0, 2.5
 """The lower confidence bound lies up to this many standard deviations below the prediction."""
 FEWEST_MATES = 4
@@ -41,7 +44,7 @@ class Plan(NamedTuple):
 
 
 class Guide:
-    """One fit of the models, and two rounds of moves tried on them."""
+    """One fit of the models, and three rounds of moves tried on them."""
 
     def __init__(
         self, state: ModelState, frontier: Frontier, plan: Plan, rng: np.random.Generator
@@ -54,73 +57,83 @@ class Guide:
         draw = rng.random()
         self._optimism = WIDE_OPTIMISM * draw if plan.wide else LOCAL_OPTIMISM * draw**2
         self._near = samples.points[model.rows]
-        is_mate = np.zeros(len(samples.points), dtype=bool)
-        is_mate[frontier.rows] = is_mate[model.rows[:FEWEST_MATES]] = True
-        self._mates = self._near[is_mate[model.rows]]
+        self._known = {point.tobytes() for point in self._near}
+        is_start = np.zeros(len(samples.points), dtype=bool)
+        is_start[frontier.rows] = plan.aim is None
+        is_start[model.rows[0]] = True
+        self._starts = self._near[is_start[model.rows]]
+        is_start[frontier.rows] = is_start[model.rows[:FEWEST_MATES]] = True
+        self._mates = self._near[is_start[model.rows]]
+        self._points = np.empty((0, self._space.dimension))
+        self._forecasts: list[Forecast] = []
+        self._scores = np.empty(0)
 
     def avoid(self, pending: Array) -> None:
         inputs = self._model.inputs(pending)
         distances = squared_norms(inputs)
-        inputs = inputs[nearest(np.where(distances < TRUSTED**2, distances, np.inf), MOST_PENDING)]
-        if len(inputs):
-            self._acquisition.claim(inputs, self._model.forecast(inputs, 0))
+        near = nearest(np.where(distances < TRUSTED**2, distances, np.inf), MOST_PENDING)
+        if len(near):
+            self._acquisition.claim(inputs[near], self._model.forecast(pending[near], 0))
 
     def candidates(self, most: int) -> list[Array]:
         """The best new point, then others that are still worth having beside it."""
-        points = self._first_round()
-        inputs = self._model.inputs(points)
-        forecast = self._model.forecast(inputs, self._optimism)
-        best = self._best_new(points, self._acquisition(inputs, forecast))
-        more = self._second_round(points[best])
-        more_forecast = self._model.forecast(self._model.inputs(more), self._optimism)
-        forecast = Forecast(*map(np.hstack, zip(forecast, more_forecast, strict=True)))
-        return self._choose(np.vstack([points, more]), forecast, most)
-
-    def _first_round(self) -> Array:
-        parent = self._plan.parent
-        steps = moves.scatter(self._rng, parent, self._near, self._mates, self._reach, SCATTER)
-        steps = self._within_reach(steps)
-        if self._plan.wide:
-            steps = np.vstack([steps, moves.leaps(self._rng, parent, LEAPS)])
-        return moves.land(self._space, self._rng, parent, steps)
-
-    def _second_round(self, start: Array) -> Array:
-        rng = self._rng
-        steps = moves.scatter(rng, start, self._near, self._mates, self._reach, POLISH)
-        steps *= moves.log_uniform(rng, 0.1, 1, len(steps))
-        steps = self._within_reach(steps)
+        self._try(self._scatter())
         if not all(self._space.unordered):
-            lengths = self._reach * moves.log_uniform(rng, 0.02, 1, NEWTON)
-            newton = NewtonSteps(self._space, self._model, start).steps(
-                rng, self._plan.aim, lengths
-            )
-            steps = np.vstack([steps, newton])
-        return moves.land(self._space, rng, start, steps)
+            self._try(self._descend())
+        self._try(self._polish())
+        return self._choose(most)
 
-    def _within_reach(self, steps: Array) -> Array:
-        lengths = np.sqrt(squared_norms(steps))[:, None]
-        shortened: Array = steps * np.minimum(1, self._reach / (lengths + SMALLEST))
-        return shortened
+    def _try(self, points: Array) -> None:
+        points = self._space.settle(points)
+        self._forecasts.append(self._model.forecast(points, self._optimism))
+        scores = self._acquisition(self._model.inputs(points), self._forecasts[-1])
+        self._points = np.vstack([self._points, points])
+        self._scores = np.append(self._scores, scores + self._barred(points))
 
-    def _best_new(self, points: Array, scores: Array) -> int:
-        order = np.argsort(-scores, kind="stable")
-        new = (index for index in order if not (self._near == points[index]).all(axis=1).any())
-        return int(next(new, order[0]))
+    def _barred(self, points: Array) -> Array:
+        return np.array([-np.inf if point.tobytes() in self._known else 0.0 for point in points])
 
-    def _choose(self, points: Array, forecast: Forecast, most: int) -> list[Array]:
-        inputs = self._model.inputs(points)
-        self._acquisition.drop_spent_aim(inputs, forecast)
+    def _best(self, count: int) -> Array:
+        return self._points[np.argsort(-self._scores, kind="stable")[:count]]
+
+    def _scatter(self) -> Array:
+        rng = self._rng
+        points = moves.scatter(
+            self._space, rng, self._starts, self._near, self._mates, self._reach, SCATTER
+        )
+        if self._plan.wide:
+            return np.vstack([points, moves.leaps(rng, self._starts, LEAPS)])
+        return points
+
+    def _descend(self) -> Array:
+        starts = self._best(DESCENTS)
+        if len(self._starts) == 1:
+            starts[1::2] = self._starts
+        lengths = self._reach * moves.log_uniform(self._rng, SHORTEST_DESCENT, 1, len(starts))
+        descents = Descents(self._space, self._model, starts, lengths, self._plan.aim, self._rng)
+        return descents.points(ITERATIONS)
+
+    def _polish(self) -> Array:
+        starts = self._best(POLISHED)
+        mates = np.vstack([starts, self._mates])
+        return moves.scatter(
+            self._space, self._rng, starts, self._near, mates, self._reach, POLISH, shrink=0.03
+        )
+
+    def _choose(self, most: int) -> list[Array]:
+        points, scores = self._points, self._scores
+        forecast = Forecast(*map(np.hstack, zip(*self._forecasts, strict=True)))
+        inputs, barred = self._model.inputs(points), np.where(scores > -np.inf, 0, -np.inf)
+        if self._acquisition.drop_spent_aim(scores):
+            scores = self._acquisition(inputs, forecast) + barred
+        least = scores.max() + np.log(WORTH_KEEPING)
         chosen: list[Array] = []
-        least = -np.inf
-        while True:
-            scores = self._acquisition(inputs, forecast)
-            best = self._best_new(points, scores)
-            if scores[best] < least:
-                return chosen
+        while scores[best := scores.argmax()] >= least:
             chosen.append(points[best].copy())
             if len(chosen) == most:
-                return chosen
-            least = max(least, scores[best] + np.log(WORTH_KEEPING))
+                break
             self._acquisition.claim(
                 inputs[[best]], Forecast(*(part[..., [best]] for part in forecast))
             )
+            scores = self._acquisition(inputs, forecast) + barred
+        return chosen

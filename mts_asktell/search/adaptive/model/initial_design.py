@@ -1,23 +1,35 @@
-"""The first candidates: Latin hypercubes, one after another for as long as they are wanted."""
+"""The first candidates: spread designs, one after another for as long as they are wanted."""
 
 from __future__ import annotations
 
 import numpy as np
 
 from ...contract import Array, Space
+from ...thinning import scaled_to_unit, spread
 
 FEWEST, MOST = 10, 50
 """The models need a few points to start; past the upper limit, guided points teach them more."""
+DRAWS_PER_POINT = 4
+"""Inside rules, the design is picked from random points. With more, it would hug the boundary."""
 
 
 class InitialDesign:
     def __init__(self, space: Space) -> None:
-        self._dimension = space.dimension
+        self._space = space
         self.size = min(MOST, FEWEST + space.dimension)
         self._waiting: list[Array] = []
 
     def draw(self, rng: np.random.Generator) -> Array:
         if not self._waiting:
-            strata = rng.permuted(np.tile(np.arange(self.size), (self._dimension, 1)), axis=1).T
-            self._waiting = list((strata + rng.random(strata.shape)) / self.size)
+            self._waiting = list(self._design(rng))
         return self._waiting.pop().copy()
+
+    def _design(self, rng: np.random.Generator) -> Array:
+        """A Latin hypercube or, inside rules, a maximin design."""
+        known = self._space.known
+        if known is not None and known.restricts:
+            points = known.sample(rng, DRAWS_PER_POINT * self.size)
+            return points[spread(scaled_to_unit(points), [0], self.size)[::-1]]
+        strata = rng.permuted(np.tile(np.arange(self.size), (self._space.dimension, 1)), axis=1).T
+        design: Array = (strata + rng.random(strata.shape)) / self.size
+        return design

@@ -4,10 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
+from ....models.linear_algebra import SMALLEST, squared_distances, squared_norms
 from ...contract import Array, Space
-
-SWITCHES = 16
-"""Steps of a whole level added to each block, which short random steps would seldom make."""
 
 
 def log_uniform(rng: np.random.Generator, low: float, high: float, rows: int) -> Array:
@@ -28,51 +26,68 @@ def _some_coordinates(rng: np.random.Generator, count: int, dimension: int) -> A
     return masks
 
 
+def _neighbours(rng: np.random.Generator, starts: Array, mates: Array) -> Array:
+    """A mate for each start, of log-uniform rank: mostly near, sometimes anywhere."""
+    order = np.argsort(squared_distances(starts - mates[0], mates - mates[0]), kind="stable")
+    ranks = ((len(mates) - 0.5) ** rng.random(len(starts))).astype(np.intp)
+    return mates[order[np.arange(len(starts)), ranks]]
+
+
 def scatter(
-    rng: np.random.Generator, start: Array, near: Array, mates: Array, reach: float, count: int
+    space: Space,
+    rng: np.random.Generator,
+    starts: Array,
+    near: Array,
+    mates: Array,
+    reach: float,
+    count: int,
+    shrink: float = 1.0,
 ) -> Array:
-    """`count` steps of each kind: towards a mate, a mate's coordinates, differential, Gaussian."""
-    dimension = len(start)
-    along = (_pick(rng, mates, count) - start) * rng.uniform(-0.5, 1, (count, 1))
-    masks = _some_coordinates(rng, 2 * count, dimension)
-    borrowed = (_pick(rng, mates, count) - start) * masks[:count]
+    """`count` moves of each kind: towards a mate, a mate's coordinates, differential, Gaussian.
+
+    None is longer than `reach`, and each is scaled down by a random factor of at least `shrink`.
+    """
+    starts = _pick(rng, starts, 4 * count)
+    masks = _some_coordinates(rng, 2 * count, space.dimension)
+    along, borrowed = np.split(
+        _neighbours(rng, starts[: 2 * count], mates) - starts[: 2 * count], 2
+    )
+    along *= rng.uniform(-0.5, 1, (count, 1))
+    borrowed *= masks[:count]
     differential = _pick(rng, near, count) - _pick(rng, near, count)
     differential *= log_uniform(rng, 0.1, 1, count)
-    gaussian = rng.standard_normal((count, dimension)) * masks[count:]
+    gaussian = rng.standard_normal((count, space.dimension)) * masks[count:]
     gaussian *= reach * log_uniform(rng, 0.03, 1, count)
     gaussian /= np.sqrt(masks[count:].sum(axis=1, keepdims=True))
-    return np.vstack([along, borrowed, differential, gaussian])
+    steps = np.vstack([along, borrowed, differential, gaussian])
+    steps *= log_uniform(rng, shrink, 1, len(steps))
+    steps *= np.minimum(1, reach / (np.sqrt(squared_norms(steps))[:, None] + SMALLEST))
+    if not len(space.discrete):
+        return np.clip(starts + steps, 0, 1)
+    # A step shorter than a level is taken now and then.
+    moved = steps[:, space.discrete] != 0
+    levels = np.array(space.levels, dtype=float)[space.discrete]
+    steps[:, space.discrete] += moved * (rng.random(moved.shape) - 0.5) * 0.99 / levels
+    return np.clip(np.vstack([starts + steps, _switches(space, rng, starts[:count])]), 0, 1)
 
 
-def land(space: Space, rng: np.random.Generator, start: Array, steps: Array) -> Array:
-    """The points that the steps lead to. A step shorter than a level is taken now and then."""
-    if len(space.discrete):
-        steps = np.vstack([steps, _switches(space, rng, start)])
-        moved = steps[:, space.discrete] != 0
-        levels = np.array(space.levels, dtype=float)[space.discrete]
-        steps[:, space.discrete] += moved * (rng.random(moved.shape) - 0.5) * 0.99 / levels
-    return space.snap(np.clip(start + steps, 0, 1))
-
-
-def _switches(space: Space, rng: np.random.Generator, start: Array) -> Array:
-    """Steps that set one discrete coordinate each: a choice to any option, a count to the next."""
-    count = SWITCHES
-    coordinates = rng.choice(space.discrete, count)
+def _switches(space: Space, rng: np.random.Generator, starts: Array) -> Array:
+    """Set one discrete coordinate of each: a choice to any option, a count to the next."""
+    points, each = starts.copy(), np.arange(len(starts))
+    coordinates = rng.choice(space.discrete, len(starts))
     levels = np.array(space.levels, dtype=float)[coordinates]
-    anywhere = (np.floor(levels * rng.random(count)) + 0.5) / levels - start[coordinates]
-    beside = rng.choice([-1, 1], count) / levels
-    steps = np.zeros((count, len(start)))
+    beside = starts[each, coordinates] + rng.choice([-1, 1], len(starts)) / levels
     unordered = np.array(space.unordered)[coordinates]
-    steps[np.arange(count), coordinates] = np.where(unordered, anywhere, beside)
-    return steps
+    points[each, coordinates] = np.where(unordered, rng.random(len(starts)), beside)
+    return points
 
 
-def leaps(rng: np.random.Generator, start: Array, count: int) -> Array:
-    """Steps that set one coordinate each to any value, a bound one time in five."""
-    coordinates = rng.integers(len(start), size=count)
-    steps = np.zeros((count, len(start)))
-    steps[np.arange(count), coordinates] = rng.uniform(-0.125, 1.125, count) - start[coordinates]
-    return steps
+def leaps(rng: np.random.Generator, starts: Array, count: int) -> Array:
+    """Moves that set one coordinate each to any value, a bound one time in five."""
+    points = _pick(rng, starts, count)
+    coordinates = rng.integers(points.shape[1], size=count)
+    points[np.arange(count), coordinates] = rng.uniform(-0.125, 1.125, count).clip(0, 1)
+    return points
 
 
 def jump(space: Space, rng: np.random.Generator, start: Array) -> Array:
@@ -86,7 +101,7 @@ def jump(space: Space, rng: np.random.Generator, start: Array) -> Array:
         step = max(shortest, log_uniform(rng, 0.01, 0.3, 1).item())
         step *= rng.choice([-1, 1])
         point[index] += step if 0 <= point[index] + step <= 1 else -step
-    return space.snap(np.clip(point, 0, 1))
+    return space.settle(np.clip(point, 0, 1)[None])[0]
 
 
 def cross(rng: np.random.Generator, start: Array, mate: Array) -> Array:

@@ -41,6 +41,7 @@ def model_search(state: ModelState, pending: Pending, rng: np.random.Generator) 
             with np.errstate(over="ignore", under="ignore"):
                 frontier = Frontier(samples)
                 candidate = _move(kind, start, state, frontier, pending, rng)
+            state.proposed += 1
             result = yield candidate
             state.credit.record(kind, frontier.progress(result))
             is_blind = kind in (Kind.JUMP, Kind.CROSS)
@@ -77,9 +78,7 @@ def _move(
         if out := pending()[-LATEST_PENDING:]:
             guide.avoid(np.array(out))
         routine = kind is Kind.LOCAL and start is None
-        candidate, *spares = guide.candidates(
-            candidates_per_fit(samples.observed) if routine else 1
-        )
+        candidate, *spares = guide.candidates(candidates_per_fit(state.proposed) if routine else 1)
         state.spares += spares
     if samples.holds(candidate):
         candidate = moves.jump(samples.space, rng, plan.parent)

@@ -15,7 +15,7 @@ def model_share(evaluations: int) -> float:
 
 def candidates_per_fit(evaluations: int) -> int:
     """Late candidates mostly fill gaps, and one fit can place several of those."""
-    # Past the end a user has asked to keep the model, or added results: each trial is dear.
+    # Past the end a user has asked to keep the model: each trial is dear.
     if evaluations > ENDS_AT:
         return 1
     return min(MOST_PER_FIT, 1 + evaluations // ONE_MORE_EVERY)

@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
-from ....models.gaussian_process import KernelWeights
+from ....models.kernel_weights import KernelWeights
 from ...contract import Array, Space
 from . import kinds
 from .credit import Credit
 from .encoding import Encoding
 from .initial_design import InitialDesign
 from .samples import Samples
+
+MOST_SHEARED = 20
+SHEARED_OBJECTIVES = 1
 
 
 class ModelState:
@@ -24,7 +27,9 @@ class ModelState:
         """What each kind of move has lately gained."""
         # Two more outputs: the constraints that are modelled as one, and failure.
         outputs = space.objectives + space.constraints + 2
-        self.local_weights = KernelWeights(outputs, self.encoding.width)
-        self.wide_weights = KernelWeights(outputs, self.encoding.width)
+        width = self.encoding.width
+        sheared = width <= MOST_SHEARED and space.objectives <= SHEARED_OBJECTIVES
+        self.local_weights = KernelWeights(outputs, width, sheared, noisy)
+        self.wide_weights = KernelWeights(outputs, width, noisy=noisy)
         self.spares: list[Array] = []
         """Candidates left over from the last fit."""

@@ -7,10 +7,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ....models.gaussian_process import GaussianProcess
+from ....models.gaussian_process import Expansion, GaussianProcess
 from ....models.linear_algebra import SMALLEST, nearest, squared_norms
 from ...contract import Array
+from .exact import differentiate
 from .frontier import FARTHEST, Frontier
+from .samples import HEADROOM
 from .state import ModelState
 
 FEWEST_NEIGHBOURS, NEIGHBOURS_PER_VARIABLE, MOST_NEIGHBOURS = 24, 4, 88
@@ -19,10 +21,11 @@ NOVELTY_POWER = 1.5
 """A wide model prefers results that broke new ground to those that are near, by this power."""
 MOST_CONSTRAINTS = 8
 """Beyond this many that matter nearby, the least violated are modelled as their maximum."""
-EARLY, EARLY_STEPS = 60, 3
-"""Until this many results, fits are cheap and the weights far off, so each takes more steps."""
-SETTLED = 200
-"""From this many results, the weights need a step only at every other fit."""
+STEPS = 1
+FIRST_STEPS = 12
+"""The first fit takes this many steps, so that added results are put to use at once."""
+EARLY, EARLY_STEPS = 100, 3
+"""Until the weights have had this many steps they are far off, so each fit takes more."""
 FAILURE_WEIGHT = 3
 """A failure teaches less than an infeasible result, so the chance of one weighs more."""
 LOGISTIC = 1.7
@@ -45,9 +48,10 @@ class Surrogate:
 
     def __init__(self, state: ModelState, frontier: Frontier, centre: Array, wide: bool) -> None:
         self._samples = samples = state.samples
-        self._encoding = state.encoding
+        self._encoding, self._frontier = state.encoding, frontier
         self._objectives = samples.space.objectives
         self._weights = state.wide_weights if wide else state.local_weights
+        self._exact = list(known.objective_columns) if (known := samples.space.known) else []
         self._origin = self._encoding(centre)
         remoteness = distances = squared_norms(self._encoding(samples.points) - self._origin)
         count = FEWEST_NEIGHBOURS + NEIGHBOURS_PER_VARIABLE * len(centre)
@@ -59,6 +63,8 @@ class Surrogate:
         self.radius = max(float(np.sqrt(distances[self.rows].mean())), SMALLEST)
         self._process = self._fit_outputs(frontier)
         self._limits = self._process.warp.zero()[self._objectives :]
+        self.constraints = len(self._limits)
+        """How many are modelled."""
         self._failure = self._fit_failure(nearest(remoteness, count), unusable)
 
     def inputs(self, points: Array) -> Array:
@@ -68,11 +74,11 @@ class Surrogate:
     def _fit(
         self, rows: NDArray[np.intp], values: Array, outputs: NDArray[np.intp]
     ) -> GaussianProcess:
-        inputs, observed = self.inputs(self._samples.points[rows]), self._samples.observed
-        for _ in range(EARLY_STEPS if observed < EARLY else 1):
+        inputs = self._encoding(self._samples.points[rows])
+        taken = self._weights.steps[outputs].min()
+        for _ in range(max(FIRST_STEPS - taken, EARLY_STEPS if taken < EARLY else STEPS)):
             process = GaussianProcess(inputs, values, self._weights, outputs)
-            if observed < SETTLED or observed % 2:
-                process.learn()
+            process.learn()
         return process
 
     def _fit_outputs(self, frontier: Frontier) -> GaussianProcess:
@@ -92,29 +98,49 @@ class Surrogate:
         last = len(self._weights.levels) - 1
         return self._fit(rows, np.where(failed, 1.0, -1.0)[None], np.array([last]))
 
-    def derivatives(self, point: Array) -> tuple[Array, Array, Array]:
-        """The scaled objectives and modelled constraints, derived by the ordered coordinates."""
-        values, first, second = self._process.derivatives(self.inputs(point))
-        count = len(self._encoding.ordered)
-        return values[:, 0], first[:, :count] / self.radius, second[:, :count] / self.radius**2
+    def expand(self, points: Array, coordinates: NDArray[np.intp]) -> Expansion:
+        """The scaled objectives, the modelled constraints and the rules, in that order.
 
-    def constraints(self, points: Array) -> Array:
-        """The modelled constraints, as (point, constraint)."""
-        values = self._process.warp.undo(self._process.mean(self.inputs(points)))
-        return values[self._objectives :].T
+        The curvatures are by these coordinates, which must have an order.
+        """
+        space, ordered = self._samples.space, self._encoding.ordered
+        values, by_input, curvatures = self._process.expand(
+            self._encoding(points), np.searchsorted(ordered, coordinates)
+        )
+        slopes = np.zeros((len(values), *points.shape))
+        slopes[..., ordered] = by_input[..., : len(ordered)]
+        modelled = Expansion(values, slopes, curvatures)
+        if space.known is None:
+            return modelled
+        if self._exact:
+            exact = differentiate(self._exact_objectives, space, points, coordinates)
+            for part, exact_part in zip(modelled, exact, strict=True):
+                part[self._exact] = exact_part
+        rules = differentiate(space.known.rules, space, points, coordinates)
+        return Expansion(*map(np.concatenate, zip(modelled, rules, strict=True)))
 
-    def constraint_deviations(self, point: Array) -> Array:
-        """How far each modelled constraint may be above its prediction at this point."""
-        mean, deviation = self._process.predict(self.inputs(point[None]))
-        values = self._process.warp.undo(np.hstack([mean, mean + deviation]))[self._objectives :]
-        return values[:, 1] - values[:, 0]
+    def _exact_objectives(self, points: Array) -> Array:
+        """Those that are formulas, scaled, as (point, objective)."""
+        known = self._samples.space.known
+        assert known
+        values = np.zeros((self._objectives, len(points)))
+        values[self._exact] = HEADROOM * known.objectives(points).T
+        return self._frontier.scale(values)[self._exact].T
 
-    def forecast(self, inputs: Array, optimism: float) -> Forecast:
+    def constraint_deviations(self, points: Array) -> Array:
+        """How far each modelled constraint may be above its prediction, as (point, constraint)."""
+        mean, deviation = self._process.predict(self._encoding(points))
+        undo = self._process.warp.undo
+        return (undo(mean + deviation) - undo(mean))[self._objectives :].T
+
+    def forecast(self, points: Array, optimism: float) -> Forecast:
         """Bound the objectives `optimism` standard deviations below their predictions."""
-        count, undo = self._objectives, self._process.warp.undo
+        count, undo, inputs = self._objectives, self._process.warp.undo, self._encoding(points)
         mean, deviation = self._process.predict(inputs)
         lower_bound = undo(mean - optimism * deviation)[:count]
         spread = undo(mean + (1 - optimism) * deviation)[:count] - lower_bound
+        if self._exact:
+            lower_bound[self._exact], spread[self._exact] = self._exact_objectives(points).T, 0
         log_chance = _log_chance_below(self._limits, mean[count:], deviation[count:])
         if self._failure is not None:
             limit = self._failure.warp.zero()
