@@ -78,12 +78,10 @@ class LoadedStudy:
         plan = self._plan
         workers = None if workers is None else at_least_one("workers", workers)
         rules = plan_rules(plan, max_time, stall, stop_when)
-        patience = read_patience(patience)
+        patience = read_patience(plan.patience if patience is None else patience)
+        policy = Policy(rules, patience, keep_going, explain=str, remark=_remark)
         with _as_problem_error(), ExitStack() as stack:
             evaluator = stack.enter_context(closing(plan.new_evaluator()))
-            if patience is None:
-                patience = getattr(evaluator, "patience", 0.0)  # a built-in problem has none
-            policy = Policy(rules, patience, keep_going, explain=str, remark=_remark)
             run = _runner(stack, plan, evaluator, workers, dask)
             optimizer = open_optimizer(
                 plan,
@@ -93,6 +91,7 @@ class LoadedStudy:
                 strategy=strategy,
                 keep_model=keep_model,
                 noisy=noisy,
+                runs_simulator=True,
             )
             with optimizer:
                 if _on_open:

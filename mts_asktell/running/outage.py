@@ -11,7 +11,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from enum import Enum, auto
-from itertools import count
+from itertools import groupby
 from typing import NamedTuple
 
 # Where half of the designs fail, one run in 32 starts such a streak.
@@ -30,7 +30,7 @@ class Step(Enum):
     PROBE = auto()
     """Run a design that once succeeded."""
     RECHECK = auto()
-    """Run the streak's last design again, since an outage may have ended before the probe."""
+    """Run the design of `suspect` again, since an outage may have ended before the probe."""
     WAIT = auto()
     GIVE_UP = auto()
     """Wait for what is running, and then stop, unless the step has changed meanwhile."""
@@ -46,12 +46,19 @@ class Verdict(NamedTuple):
 _NO_NEWS = Verdict()
 
 
+class _Span(NamedTuple):
+    """When a trial ran, as the number of trials that had started before."""
+
+    start: int
+    end: int
+
+
 class OutageWatch:
     """Is told of each start and outcome, and says what may start next.
 
     "In a row" goes by the order of starting, and a success vouches only for the failures that
-    started before it. So a streak means the same with any number of workers, although trials that
-    took their licence before an outage go on succeeding during it.
+    ended before it started. So a streak means the same with any number of workers, although
+    trials that took their licence before an outage go on succeeding during it.
 
     Args:
         patience: Seconds to go on probing in an outage. With None nothing is ever probed.
@@ -76,8 +83,8 @@ class OutageWatch:
         self._shortest_pause = shortest_pause
         if not self._has_good and len(streak) >= FAILURES_BEFORE_STOP:
             streak = ()  # a run that kept going has let them stand
-        self._order = count()
-        self._streak = {trial: next(self._order) for trial in streak}
+        self._starts = len(streak)
+        self._streak = {trial: _Span(place, place + 1) for place, trial in enumerate(streak)}
         self._running: dict[int, int] = {}
         self._ran_in_outage: set[int] = set()
         self._threshold = FAILURES_BEFORE_PROBE
@@ -92,6 +99,12 @@ class OutageWatch:
     def streak(self) -> list[int]:
         """The failures whose case is open."""
         return list(self._streak)
+
+    @property
+    def suspect(self) -> int:
+        """The failure most likely to be an outage's: the middle of the longest row."""
+        row = self._longest_row()
+        return row[len(row) // 2]
 
     @property
     def is_down(self) -> bool:
@@ -112,7 +125,8 @@ class OutageWatch:
         return max(0.0, self._next_probe - now) if self.is_down and not self._out else math.inf
 
     def started(self, trial: int) -> None:
-        self._running[trial] = next(self._order)
+        self._running[trial] = self._starts
+        self._starts += 1
 
     def succeeded(self, trial: int) -> Verdict:
         place = self._running.pop(trial)
@@ -121,7 +135,7 @@ class OutageWatch:
         # Once a probe is called for it decides: this trial may have run just after an outage.
         if not self._streak or self._out or self._due in (Step.PROBE, Step.RECHECK):
             return _NO_NEWS
-        stand = tuple(failure for failure, started in self._streak.items() if started < place)
+        stand = tuple(failure for failure, span in self._streak.items() if span.end <= place)
         self.forget(stand)
         return Verdict(stand=stand)
 
@@ -130,7 +144,7 @@ class OutageWatch:
         if self.is_down or trial in self._ran_in_outage:
             self._ran_in_outage.discard(trial)
             return Verdict(reopen=(trial,))
-        self._streak[trial] = place
+        self._streak[trial] = _Span(place, self._starts)
         self._review()
         return _NO_NEWS
 
@@ -173,7 +187,7 @@ class OutageWatch:
             self._ran_in_outage.update(self._running)
             return _NO_NEWS
         # The probe came late if an earlier run left the streak, or many workers failed at once.
-        if self._streak and (self._inherited or self._longest_row() >= 2 * self._threshold):
+        if self._streak and (self._inherited or len(self._longest_row()) >= 2 * self._threshold):
             self._due = Step.RECHECK
             return _NO_NEWS
         return self._let_stand()
@@ -188,23 +202,20 @@ class OutageWatch:
         elif self._out or self._due is Step.RECHECK:
             return
         elif self._can_probe:
-            self._due = Step.PROBE if self._longest_row() >= self._threshold else None
+            self._due = Step.PROBE if len(self._longest_row()) >= self._threshold else None
         else:
             is_long = len(self._streak) >= FAILURES_BEFORE_STOP
             is_hopeless = is_long and not (self._has_good or self._keep_going)
             self._due = Step.GIVE_UP if is_hopeless else None
 
-    def _longest_row(self) -> int:
-        """The most failures in a row, where a trial that is still running breaks the row."""
-        failures = set(self._streak.values())
-        longest = row = 0
-        for place in sorted([*failures, *self._running.values()]):
-            row = row + 1 if place in failures else 0
-            longest = max(longest, row)
-        return longest
+    def _longest_row(self) -> list[int]:
+        """The most failures that started one directly after another."""
+        in_order = enumerate(sorted((span.start, trial) for trial, span in self._streak.items()))
+        rows = groupby(in_order, key=lambda each: each[1][0] - each[0])
+        return max(([trial for _, (_, trial) in row] for _, row in rows), key=len, default=[])
 
     def _let_stand(self) -> Verdict:
-        self._threshold *= 2
+        self._threshold = 2 * max(self._threshold, len(self._longest_row()))
         return Verdict(stand=self._end_streak())
 
     def _go_down(self, now: float) -> Verdict:

@@ -80,9 +80,8 @@ class Policy:
             plan = "Waiting until it works again"
         else:
             plan = f"Waiting for up to {duration(self.patience)}"
-        cause = reason.partition("\n")[0]
         self.remark(
-            f"{_subject(machine)} fails on a design that once succeeded: {cause}\n"
+            f"{_subject(machine)} fails on a design that once succeeded: {reason}\n"
             f"Reopened {counted(reopened, 'trial')}. {plan}."
         )
 

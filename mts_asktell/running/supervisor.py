@@ -213,7 +213,7 @@ class Supervisor:
     def _probe(self, watch: OutageWatch, step: Step, machine: str | None) -> Task:
         assert self._good  # or no watch would ask for a probe
         with ledger_of(self._optimizer) as ledger:
-            trial = trial_in(ledger, watch.streak[-1] if step is Step.RECHECK else self._good.id)
+            trial = trial_in(ledger, watch.suspect if step is Step.RECHECK else self._good.id)
         task = Task(trial, is_probe=True, machine=machine)
         self._probes[id(task)] = watch, step
         watch.probe_started()

@@ -66,6 +66,16 @@ def test_quick_failures_between_slow_trials_are_no_streak():
     assert watch.succeeded(102) == Verdict(stand=(0, 1))
 
 
+def test_a_success_does_not_vouch_for_a_failure_that_ran_beside_it():
+    watch = OutageWatch(has_good=True)
+    watch.started(0)
+    watch.started(1)
+    watch.failed(0)
+    assert watch.succeeded(1) == Verdict()
+    fail(watch, range(2, 7))
+    assert probe(watch, False) == Verdict(reopen=(0, 2, 3, 4, 5, 6))
+
+
 def test_a_trial_that_ran_in_the_outage_is_reopened_even_after_it():
     watch = OutageWatch(60, has_good=True)
     watch.started(99)
