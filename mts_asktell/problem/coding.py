@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import cached_property
+from itertools import islice
 from operator import mul
 
 import numpy as np
 
 from ..search.contract import Array, Result, Space, Values
 from .problem import Problem, definition_of
+from .rules.enumeration import every_combination
 from .rules.region import Region
 from .variables import Choice, Continuous
 
@@ -112,16 +114,22 @@ class Coding:
         entries = x.tolist()
         return np.array([variable.encode(entries[position]) for position, variable in self._free])
 
-    def nth_point(self, index: int) -> Array:
-        """Count through a finite space, in the unit cube."""
+    def every_point(self) -> Iterator[Array]:
+        """Count through a finite space, in the unit cube. Any other space gives nothing."""
+        finite = [(i, each) for i, each in self._free if not isinstance(each, Continuous)]
+        if len(finite) < len(self._free):
+            return
         if self._region:
-            return self._region.nth_point(index)
+            yield from self._region.every_point()
+            return
         x = self._origin.copy()
-        for position, variable in self._free:
-            assert not isinstance(variable, Continuous)
-            index, level = divmod(index, variable.size)
-            x[position] = variable.at(level)
-        return self.encode(x)
+        for levels in every_combination([variable.size for _, variable in finite]):
+            for (position, variable), level in zip(finite, levels, strict=True):
+                x[position] = variable.at(level)
+            yield self.encode(x)
+
+    def nth_point(self, index: int) -> Array:
+        return next(islice(self.every_point(), index, None))
 
     def result(self, point: Array, told: Values | None) -> Result:
         """What the search is sent for finite `told` values, or for a failure (None)."""

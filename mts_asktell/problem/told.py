@@ -101,7 +101,6 @@ def _read_by_name(
     told = tuple([values[name] for name in declared])
     for name in declared + definition.known_names:
         values.pop(name, None)
-    _check_count(values)
     return told, values or None
 
 
@@ -117,16 +116,12 @@ def _read_extras(
     for name in params.keys() & others.keys():
         if np.array_equal(others[name], params[name]):
             del others[name]
-    _check_count(others)
+    if (count := len(others)) > MOST_EXTRAS:
+        raise ResultError(f"a result holds at most {MOST_EXTRAS:,} extra outputs, not {count:,}")
     for name in others:
         if not isinstance(name, str) or not name.strip() or not name.isprintable():
             raise ResultError(f"an output's name must be printable text, not {name!r}")
     return {str(name): _extra(name, value) for name, value in others.items()}
-
-
-def _check_count(extras: Mapping[str, object]) -> None:
-    if (count := len(extras)) > MOST_EXTRAS:
-        raise ResultError(f"a result holds at most {MOST_EXTRAS:,} extra outputs, not {count:,}")
 
 
 def _check_formulas_agree(

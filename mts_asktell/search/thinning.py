@@ -1,4 +1,4 @@
-"""Choosing a few points to stand for a large front. Each objective's best point is kept."""
+"""Choosing a few points to stand for many: for a large front, or for all that rules allow."""
 
 from __future__ import annotations
 
@@ -6,6 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .contract import Array
+from .known import Known
+
+DRAWS_PER_POINT = 4
+"""A design inside rules is picked from random points. With more, it would hug the boundary."""
 
 
 def scaled_to_unit(objectives: Array) -> Array:
@@ -23,6 +27,12 @@ def best_of_each(objectives: Array) -> list[int]:
 def farthest_first(objectives: Array, size: int) -> NDArray[np.intp]:
     """Each objective's best, then again and again the point farthest from those chosen."""
     return spread(scaled_to_unit(objectives), best_of_each(objectives)[:size], size)
+
+
+def spread_sample(known: Known, rng: np.random.Generator, size: int) -> Array:
+    """A maximin design inside the rules. Its first rows are one too."""
+    points = known.sample(rng, DRAWS_PER_POINT * size)
+    return points[spread(scaled_to_unit(points), [0], size)]
 
 
 def spread(points: Array, chosen: list[int], size: int) -> NDArray[np.intp]:

@@ -68,7 +68,7 @@ def _value(node, values):
     return value
 
 
-def _step(node, values):  # noqa: PLR0911
+def _step(node, values):
     def of(part):
         return _value(part, values)
 

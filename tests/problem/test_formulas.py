@@ -59,7 +59,7 @@ def test_formulas_of_variables_are_in_the_params_and_the_rest_are_computed_at_te
 
 
 def test_optimize_runs_a_problem_with_formulas():
-    front = optimize(simulate, TUBE, budget=25, seed=1)
+    front = optimize(simulate, TUBE, budget=25, seed=1, named=True)
     margins = [250 / simulate(params)["stress"] for params in front.params]
     assert len(margins) > 2
     assert front.objectives[:, 1].tolist() == margins

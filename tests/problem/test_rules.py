@@ -3,7 +3,7 @@
 import copy
 import math
 import pickle
-from itertools import pairwise, product
+from itertools import combinations, pairwise, product
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -54,6 +54,7 @@ class Case(NamedTuple):
 
 
 EIGHT = [f"x{i}" for i in range(1, 9)]
+TWELVE = "abcdefghijkl"
 TUBE = ruled(reals(["outer", "inner"], 10, 80), "inner < outer - 2")
 CHAIN = ruled(reals(EIGHT), " <= ".join(EIGHT))
 MIXTURE = ruled(reals("abcde"), ("a + b + c + d + e", "== 1 +- 1e-6"))
@@ -87,6 +88,10 @@ CASES = {
     "percentages": Case(
         ruled(integers("abcdef", 0, 100), ("a + b + c + d + e + f", "== 100")),
         lambda *x: sum(x) == 100,
+    ),
+    "all different": Case(
+        ruled(integers(TWELVE, 1, 12), *map(" != ".join, combinations(TWELVE, 2))),
+        lambda *x: len(set(x)) == 12,
     ),
     "fractions in steps": Case(
         ruled(reals("abcd", step=0.05), ("a + b + c + d", "== 1 +- 1e-9")),
@@ -173,6 +178,16 @@ def test_a_finite_space_ends_when_its_allowed_points_do(strategy):
     assert optimizer.done
     with pytest.raises(NoTrialAvailable, match=f"all {len(allowed)} points"):
         optimizer.ask()
+
+
+def test_a_space_too_large_to_list_at_once_does_not_end_early(monkeypatch):
+    monkeypatch.setattr("mts_asktell.problem.rules.enumeration.MOST_POINTS", 3)
+    monkeypatch.setattr("mts_asktell.problem.rules.sampling.WALKERS", 8)
+    problem = ruled(integers("ab", 1, 300), "mod(a * 7919 + b^2, 2003) == 5")
+    asked = trials(Optimizer(problem, seed=1, strategy="paper"))
+    grid = product(range(1, 301), repeat=2)
+    allowed = [(a, b) for a, b in grid if (a * 7919 + b**2) % 2003 == 5]
+    assert sorted(tuple(trial.x) for trial in asked) == allowed
 
 
 @settings(max_examples=60, deadline=None, derandomize=True, database=None)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from functools import cached_property
 
 import numpy as np
@@ -14,7 +15,7 @@ from ..formula.program import Program
 from . import sampling
 from .axes import Axes
 from .conflict import complaint
-from .enumeration import Listing, list_points
+from .enumeration import Listing, every_combination, every_point, list_points
 from .repair import nearest, repair, retreat
 from .system import Mask, System
 
@@ -88,14 +89,16 @@ class Region:
             return math.inf
         return len(self._listing.points) * math.prod(map(int, others))
 
-    def nth_point(self, index: int) -> Array:
-        index, row = divmod(index, len(self._listing.points))
-        levels = np.zeros((1, self._axes.dimension))
-        for coordinate in self._others:
-            index, levels[0, coordinate] = divmod(index, int(self._axes.sizes[coordinate]))
-        point: Array = self._axes.place(levels, levels)[0]
-        point[self._involved] = self._listing.points[row]
-        return point
+    def every_point(self) -> Iterator[Array]:
+        """The allowed points of a finite space."""
+        sizes = self._axes.sizes[self._others].astype(int).tolist()
+        for involved in every_point(self._system):
+            for others in every_combination(sizes):
+                levels = np.zeros((1, self._axes.dimension))
+                levels[0, self._others] = others
+                point = self._axes.place(levels, levels)[0]
+                point[self._involved] = involved
+                yield point
 
     def _joined(self, points: Array, involved: Array) -> Array:
         joined = self._axes.snap(points).copy()

@@ -13,7 +13,7 @@ from .system import Mask, System
 
 # Rounding leaves a point a few levels from the rules; one that is further off is lost.
 MOST_LEVEL_MOVES = 12
-# Other values of an unordered choice that are tried at each move.
+# Other values that are tried at each move, where no slope leads from one to the next.
 MOST_ALTERNATIVES = 16
 # What a broken limit costs besides its excess, so that a tie under `<` is worth mending.
 BROKEN = 1e-3
@@ -107,7 +107,11 @@ def _level_moves(system: System) -> Array:
     changes = [(0, 0)]
     for i in np.flatnonzero(axes.discrete).tolist():
         others = range(1, min(int(axes.sizes[i]), MOST_ALTERNATIVES + 1))
-        changes += [(i, by) for by in ((-1, 1) if axes.ordered[i] else others)]
+        if not axes.ordered[i]:
+            changes += [(i, by) for by in others]
+        else:
+            reach = others if system.has_flat_limits else [1]
+            changes += [(i, sign * by) for by in reach for sign in (-1, 1)]
     moves = np.zeros((len(changes), axes.dimension))
     coordinates, amounts = np.array(changes).T
     moves[np.arange(len(changes)), coordinates] = amounts

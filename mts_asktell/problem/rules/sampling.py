@@ -24,6 +24,8 @@ STEPS_PER_REPAIR = 16
 PULLS = 4
 # Step lengths are spread over this many powers of ten, since the right one is not known.
 DECADES = 1.5
+# The share of steps that swap two coordinates, where some are discrete.
+SWAPS = 0.25
 
 
 def by_chance(system: System, rng: np.random.Generator, draws: int) -> Array:
@@ -75,7 +77,14 @@ def walk(
     if system.thin.any() and system.axes.discrete.any():
         rows = rows[::2]
         steps[rows, rng.integers(dimension, size=len(rows))] -= steps[rows].sum(axis=1)
-    return _accept(system, points, points + steps, mend)
+    proposals = points + steps
+    # Swapping two values is the one move that keeps them all different, or so many of them on.
+    if system.axes.discrete.any():
+        rows = np.flatnonzero(rng.random(count) < SWAPS)
+        here, there = rng.integers(dimension, size=(2, len(rows)))
+        proposals[rows] = points[rows]
+        proposals[rows, here], proposals[rows, there] = points[rows, there], points[rows, here]
+    return _accept(system, points, proposals, mend)
 
 
 def _accept(system: System, points: Array, proposals: Array, mend: bool) -> Array:

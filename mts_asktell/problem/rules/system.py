@@ -55,6 +55,10 @@ class System:
         )
         self.low = np.array([limit.low for limit in self._limits])
         self.high = np.array([limit.high for limit in self._limits])
+        self.has_flat_limits = any(
+            graph.steps[limit.step].operation == "holds" for limit in self._limits
+        )
+        """Whether some limit is only met or not, as `a != b` is."""
 
     def met(self, points: Array) -> Mask:
         """A column for each rule."""

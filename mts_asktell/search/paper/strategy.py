@@ -9,6 +9,7 @@ import numpy as np
 
 from ..contract import Array, Result, Search
 from ..scheduler import Lane, Setting
+from ..thinning import spread_sample
 from .archive import ApproximationSet
 from .local_search_1 import local_search_1
 from .local_search_2 import local_search_2
@@ -62,6 +63,7 @@ class PaperStrategy:
     def __init__(self, setting: Setting) -> None:
         self._rng = setting.rng
         self._dimension = setting.space.dimension
+        self._known = setting.space.known
         self._archive = ApproximationSet(setting.space.objectives)
         self._ready: deque[Lane] = deque()
         self._unevaluated: deque[Array] = deque()
@@ -112,7 +114,12 @@ class PaperStrategy:
         destination.append(k)
 
     def _generate_starts(self, count: int) -> None:
-        self._unevaluated.extend(simulated_orthogonal_array(M, self._dimension, self._rng)[:count])
+        if self._known is not None and self._known.restricts:
+            # The array's rows, moved inside the rules, would pile up on their boundary.
+            starts = spread_sample(self._known, self._rng, M)
+        else:
+            starts = simulated_orthogonal_array(M, self._dimension, self._rng)
+        self._unevaluated.extend(starts[:count])
 
     def _trajectory_from(self, result: Result) -> Trajectory:
         k = Trajectory(result.point, self._archive, self._rng)
