@@ -38,6 +38,13 @@ CONVERSATIONS: dict[str, list[dict[str, Any]]] = {
         {"op": "fail", "id": 0, "reason": "the mesh did not converge"},
         {"op": "fail", "id": 7},
     ],
+    "a trial handed back, and an extra output": [
+        {"op": "ask", "worker": "a"},
+        {"op": "reopen", "id": 0, "worker": "a"},
+        {"op": "ask", "worker": "b"},
+        RESULT | {"outputs": {"temperature": 341.5}},
+        {"op": "front"},
+    ],
 }
 
 

@@ -112,6 +112,16 @@ def _builtin_plan(benchmark: cec2009.Benchmark) -> Plan:
     return Plan(benchmark.name, problem, log, partial(_Builtin, benchmark), benchmark)
 
 
+def _readable(fingerprint: Callable[[], Mapping[str, str]]) -> Mapping[str, str]:
+    """A server need not have the simulator's files."""
+    from mts_evaluators.simulator import SimulatorError
+
+    try:
+        return fingerprint()
+    except SimulatorError:
+        return {}
+
+
 def _file_plan(path: Path) -> Plan:
     from mts_evaluators.simulator import SimulatorError
 
@@ -120,8 +130,11 @@ def _file_plan(path: Path) -> Plan:
         problem = Problem(**{title: keys[title] for title in _PROBLEM_TABLES if title in keys})
         simulator = simulator_factory(problem, keys, path.parent)
         settings = read_settings(problem, keys)
-        if simulator and (unused := simulator()):
-            settings |= {"patience": unused.patience, "fingerprint": unused.fingerprint}
+        if simulator and (idle := simulator()):
+            settings |= {
+                "patience": idle.patience,
+                "fingerprint": partial(_readable, idle.fingerprint),
+            }
     except (ProblemError, SimulatorError) as error:
         raise Mistake(f"{path}: {error}") from None
     return Plan(path.stem, problem, path.with_suffix(LOG_SUFFIX), simulator, **settings)

@@ -1,4 +1,4 @@
-"""`mts serve`: a state machine that is told the time, and a thin ZeroMQ loop around it."""
+"""`mts serve`, a state machine that is told the time inside a thin ZeroMQ loop; and `mts work`."""
 
 # The modules that other folders may import.
-__all__ = ["listener", "loop", "security"]
+__all__ = ["listener", "loop", "security", "worker"]

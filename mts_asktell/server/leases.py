@@ -15,6 +15,7 @@ class Lease:
     worker: str | None = None
     deadline: float = 0.0
     lost: int = 0
+    returned_by: str | None = None
 
 
 class Leases:
@@ -36,6 +37,10 @@ class Leases:
     def waiting(self) -> int:
         return len(self._waiting)
 
+    @property
+    def held(self) -> int:
+        return len(self._held)
+
     def holder(self, trial_id: int) -> str | None:
         lease = self._held.get(trial_id)
         return lease.worker if lease else None
@@ -46,14 +51,16 @@ class Leases:
     def grant(self, worker: str, now: float) -> Trial:
         """Lease the trial that has waited longest."""
         trial_id = next(iter(self._waiting))
+        self._waiting[trial_id].returned_by = None
         self.renew(trial_id, worker, now)
         return self._held[trial_id].trial
 
     def renew(self, trial_id: int, worker: str, now: float) -> None:
         """Note that `worker` is at this trial. A waiting trial is then not offered to another."""
-        lease = self._held.pop(trial_id, None) or self._waiting.pop(trial_id, None)
-        if lease is None:
+        lease = self._held.get(trial_id) or self._waiting.get(trial_id)
+        if lease is None or lease.returned_by == worker:  # a heartbeat that was on its way
             return
+        self.end(trial_id)
         if lease.worker is None:
             lease.since = now
         lease.worker, lease.deadline = worker, now + self.duration
@@ -63,10 +70,11 @@ class Leases:
         lease = next(iter(self._held.values()), None)
         return lease if lease and lease.deadline <= now else None
 
-    def take_back(self, lease: Lease, now: float) -> None:
-        self._waiting[lease.trial.id] = self._held.pop(lease.trial.id)
+    def take_back(self, trial_id: int, now: float, *, is_lost: bool) -> None:
+        lease = self._waiting[trial_id] = self._held.pop(trial_id)
+        lease.lost += is_lost
+        lease.returned_by = None if is_lost else lease.worker
         lease.worker, lease.since = None, now
-        lease.lost += 1
 
     def end(self, trial_id: int) -> None:
         if self._held.pop(trial_id, None) is None:

@@ -10,7 +10,7 @@ from pathlib import Path
 import zmq
 
 from mts_protocol import WireError
-from mts_protocol.serving import MAX_REQUEST_BYTES, is_ipv6
+from mts_protocol.serving import MAX_REQUEST_BYTES, build_parsers, is_ipv6
 
 from .resources import raise_open_file_limit
 from .security import Access, AllowList
@@ -79,6 +79,7 @@ class Listener:
 
 def listen(access: Access) -> contextlib.closing[Listener]:
     raise_open_file_limit()
+    build_parsers()
     return contextlib.closing(Listener(access))
 
 

@@ -38,9 +38,10 @@ def serve_until_over(
     optimizer: Optimizer,
     lease: float,
     stop: Callable[[], bool] = lambda: False,
+    reason_to_stop: Callable[[], str | None] = lambda: None,
 ) -> None:
     """Answer requests until the study is done and its workers have been told, or until `stop()`."""
-    service = Service(optimizer, lease, time.monotonic())
+    service = Service(optimizer, lease, time.monotonic(), reason_to_stop)
     batcher, files, next_notice = Batcher(service), FileWatch(), 0.0
     with contextlib.closing(MemoryWatch()) as memory:
         while not (service.is_over(now := time.monotonic()) or stop()):

@@ -13,6 +13,7 @@ class Worker:
     name: str
     last_seen: float
     finished: int = 0
+    idle: bool = False
 
 
 class Roster:

@@ -1,6 +1,8 @@
 """What each request does to the study. No socket and no clock: the time is passed in."""
 
 import logging
+import math
+from collections.abc import Callable
 from itertools import islice
 from typing import Any
 
@@ -12,16 +14,22 @@ from mts_protocol.serving import (
     FailRequest,
     FrontRequest,
     HeartbeatRequest,
+    ReopenRequest,
     Request,
     StatusRequest,
     TellRequest,
 )
 
+from ..engine.admission import row_of
 from ..engine.trial import Trial
 from ..errors import NoTrialAvailable
 from ..problem.problem import definition_of
+from ..problem.told import read_result
+from ..running.evidence import good_design
 from ..study.optimizer import Optimizer
+from ..study.view import ledger_of
 from .leases import Lease, Leases
+from .outcomes import told_in
 from .recent_asks import RecentAsks
 from .roster import Roster
 
@@ -50,10 +58,21 @@ Fields = dict[str, Any]
 
 
 class Service:
-    """Leases an optimizer's trials to workers, and takes their results."""
+    """Leases an optimizer's trials to workers, and takes their results.
 
-    def __init__(self, optimizer: Optimizer, lease: float, now: float) -> None:
+    Args:
+        reason_to_stop: While it gives one, no trial is leased.
+    """
+
+    def __init__(
+        self,
+        optimizer: Optimizer,
+        lease: float,
+        now: float,
+        reason_to_stop: Callable[[], str | None] = lambda: None,
+    ) -> None:
         self.optimizer = optimizer
+        self._reason_to_stop = reason_to_stop
         self._leases = Leases(lease)
         self._roster = Roster()
         variables = len(optimizer.problem.variable_names)
@@ -88,6 +107,9 @@ class Service:
                 is_new = self.optimizer.fail(request.id, request.reason or "no reason was given")
                 self._finish(request, is_new, now)
                 return {}
+            case ReopenRequest():
+                self._take_back(request, now)
+                return {}
             case HeartbeatRequest():
                 for trial_id in request.ids:
                     worker = request.worker or self._leases.holder(trial_id) or peer
@@ -104,7 +126,9 @@ class Service:
     def tick(self, now: float) -> None:
         """Let time pass. Call it after the requests that have arrived, which may renew leases."""
         self._roster.forget_before(now - max(self._leases.duration, FAREWELL))
-        if self._closing_since is None and self.optimizer.done:
+        if not self._is_done(now):
+            self._closing_since = None  # a late result can end a stall
+        elif self._closing_since is None:
             self._closing_since = now
         while lease := self._leases.first_expired(now):
             self._lose(lease, now)
@@ -115,22 +139,28 @@ class Service:
             return False
         return not self._roster.anyone_since(now - FAREWELL)
 
-    def _ask(self, request: AskRequest, worker: str, now: float) -> Fields:
+    def _is_done(self, now: float) -> bool:
         if self.optimizer.done:
+            return True
+        return not (self._leases.held or self.in_roll_call(now)) and bool(self._reason_to_stop())
+
+    def _ask(self, request: AskRequest, worker: str, now: float) -> Fields:
+        if self._is_done(now):
             self._roster.dismiss(worker)
             self._closing_since = now
             return {"trials": [], "lease": self._leases.duration, "done": True}
-        self._roster.see(worker, now)
-        trials = [
-            {"id": trial.id, "x": trial.x.tolist(), "params": self._params_of(trial)}
-            for trial in self._trials_for(request, worker, now)
-        ]
+        trials = list(map(self._fields_of, self._trials_for(request, worker, now)))
+        self._roster.see(worker, now).idle = not trials
         reply = {"trials": trials, "lease": self._leases.duration, "done": False}
         return reply if trials else reply | {"retry_after": RETRY_AFTER}
 
-    def _params_of(self, trial: Trial) -> Fields:
+    def _fields_of(self, trial: Trial) -> Fields:
         # `trial.params` would keep the dict alive for as long as the request key is remembered.
-        return definition_of(self.optimizer.problem).params_of(trial.x)
+        definition = definition_of(self.optimizer.problem)
+        params: Fields = definition.params_of(trial.x)
+        for name in definition.known_names:
+            params[name] = _finite_or_null(params[name])
+        return {"id": trial.id, "x": trial.x.tolist(), "params": params}
 
     def _trials_for(self, request: AskRequest, worker: str, now: float) -> list[Trial]:
         key = None if request.request is None else (request.worker, request.request)
@@ -138,6 +168,8 @@ class Service:
             for trial in trials:
                 self._leases.renew(trial.id, worker, now)
             return trials
+        if self._reason_to_stop():
+            return []
         count = min(request.count or 1, self._most_per_ask)
         room = self._most_pending - len(self._leases)
         self._queue_trials(min(count - self._leases.waiting, room), now)
@@ -155,13 +187,33 @@ class Service:
             pass
 
     def _tell(self, request: TellRequest) -> bool:
-        objectives, constraints = request.objectives, request.constraints or ()
-        if objectives is None:
-            return self.optimizer.fail(request.id, "the objectives were null")
-        if (point := self._abandoned.get(request.id)) is not None:
-            # Too late for the trial, but a real result is worth keeping.
-            return self.optimizer.add(point, objectives, constraints)
-        return self.optimizer.tell(request.id, objectives, constraints)
+        optimizer = self.optimizer
+        if request.objectives is None:
+            return optimizer.fail(request.id, "the objectives were null")
+        told = told_in(request, optimizer.problem)
+        if (params := self._abandoned.get(request.id)) is None:
+            return optimizer.tell(request.id, *told)
+        # Too late for the trial, but a real result is worth keeping.
+        with ledger_of(optimizer) as ledger:
+            point = ledger.points[request.id]
+            values, _ = read_result(ledger.problem, point, *told)
+            # With noise, `add` would take a resent result for a second measurement.
+            is_resent = any(ledger.holds(row, values) for row in ledger.rows_at(point))
+        return not is_resent and optimizer.add(params, *told)
+
+    def _take_back(self, request: ReopenRequest, now: float) -> None:
+        with ledger_of(self.optimizer) as ledger:
+            if row_of(ledger, request.id) not in ledger.pending:
+                raise RefusedError(
+                    "conflict",
+                    f"trial {request.id} has an outcome, which only `mts reopen` can take back",
+                )
+        holder = self._leases.holder(request.id)
+        # A resent request must not take the trial from the next worker.
+        if holder is not None and request.worker in (None, holder):
+            self.optimizer.reopen(request.id)
+            self._leases.take_back(request.id, now, is_lost=False)
+            self.optimizer.ask()  # this very trial, which the optimizer must not offer again
 
     def _finish(self, request: TellRequest | FailRequest, is_new: bool, now: float) -> None:
         # A nameless worker may use a new socket for every request, so its lease says who it is.
@@ -172,7 +224,7 @@ class Service:
     def _lose(self, lease: Lease, now: float) -> None:
         trial, worker = lease.trial, lease.worker
         if lease.lost + 1 < LEASES_PER_TRIAL:
-            self._leases.take_back(lease, now)
+            self._leases.take_back(trial.id, now, is_lost=True)
             _log.warning("Worker %r fell silent. Trial %d is offered again.", worker, trial.id)
             return
         self.optimizer.fail(trial, ABANDONED)
@@ -188,14 +240,21 @@ class Service:
         }
 
     def _status(self, now: float) -> Fields:
+        with ledger_of(self.optimizer) as ledger:
+            good = good_design(ledger, sure=False)
         return {
             "evaluated": self.optimizer.evaluated,
             "failed": self.optimizer.failed,
             "pending": len(self._leases),
             "budget": self.optimizer.budget,
-            "done": self.optimizer.done,
+            "done": self._is_done(now),
             "workers": [
-                {"name": worker.name, "finished": worker.finished, "silent": now - worker.last_seen}
+                {
+                    "name": worker.name,
+                    "finished": worker.finished,
+                    "silent": now - worker.last_seen,
+                    "idle": worker.idle,
+                }
                 for worker in islice(self._roster, MOST_LISTED)
             ],
             "trials": [
@@ -207,18 +266,33 @@ class Service:
                 }
                 for lease in islice(self._leases, MOST_LISTED)
             ],
+            "good": good and self._fields_of(good),
         }
 
     def _front(self, max_size: int | None) -> Fields:
         front = self.optimizer.front(max_size)
-        return {
+        fields = {
             "ids": front.ids.tolist(),
             "x": front.x.tolist(),
-            "params": front.params,
+            "params": _finite_or_null(front.params),
             "objectives": front.objectives.tolist(),
             "constraints": front.constraints.tolist(),
             "feasible": front.feasible.tolist(),
         }
+        if front.outputs:
+            fields["outputs"] = _finite_or_null({n: v.tolist() for n, v in front.outputs.items()})
+        if front.errors is not None:
+            fields["errors"] = _finite_or_null(front.errors.tolist())
+        return fields
+
+
+def _finite_or_null(value: Any) -> Any:
+    """JSON has no NaN."""
+    if isinstance(value, dict):
+        return {name: _finite_or_null(each) for name, each in value.items()}
+    if isinstance(value, list):
+        return list(map(_finite_or_null, value))
+    return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
 def _abandoned_points(optimizer: Optimizer) -> dict[int, Fields]:

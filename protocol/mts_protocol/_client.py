@@ -90,13 +90,24 @@ class Client:
         request = {"op": "ask", "count": count, "request": next(self._request_keys)}
         return self._call(request, AskReply)
 
-    def tell(self, trial_id: int, objectives: Numbers, constraints: Numbers = ()) -> bool:
+    def tell(
+        self,
+        trial_id: int,
+        objectives: Numbers,
+        constraints: Numbers = (),
+        outputs: Mapping[str, SupportsFloat | None] | None = None,
+    ) -> bool:
         """Report a result, which is on disk when this returns. False if it was known already."""
-        return not self._call(tell_request(trial_id, objectives, constraints), TellReply).duplicate
+        request = tell_request(trial_id, objectives, constraints, outputs)
+        return not self._call(request, TellReply).duplicate
 
     def fail(self, trial_id: int, reason: str) -> None:
         """Report that a trial has no result."""
         self._call(fail_request(trial_id, reason), Reply)
+
+    def reopen(self, trial_id: int) -> None:
+        """Hand back a pending trial, which is then offered before any other."""
+        self._call({"op": "reopen", "id": _plain(trial_id)}, Reply)
 
     def heartbeat(self, trial_ids: Iterable[int]) -> None:
         """Renew the leases of trials that are still being evaluated."""
@@ -180,13 +191,19 @@ def _next_timeout(wanted: float, remaining: float) -> float:
     return min(wanted, _LONGEST_TIMEOUT, max(remaining / 2, _FIRST_TIMEOUT), remaining)
 
 
-def tell_request(trial_id: int, objectives: Numbers, constraints: Numbers) -> dict[str, Any]:
-    return {
+def tell_request(
+    trial_id: int, objectives: Numbers, constraints: Numbers, outputs: Numbers = None
+) -> dict[str, Any]:
+    request = {
         "op": "tell",
         "id": _plain(trial_id),
         "objectives": _plain(objectives),
         "constraints": _plain(constraints),
     }
+    extras = _plain(outputs) or {}
+    if isinstance(by_name := request["objectives"], dict):  # only `outputs` may hold flags
+        extras |= {name: by_name.pop(name) for name in [*by_name] if type(by_name[name]) is bool}
+    return request | {"outputs": extras} if extras else request
 
 
 def fail_request(trial_id: int, reason: str) -> dict[str, Any]:

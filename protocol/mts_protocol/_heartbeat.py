@@ -1,8 +1,7 @@
-"""A thread that keeps a trial's lease alive while it is evaluated."""
+"""A thread that keeps the leases of a worker's trials alive."""
 
 import contextlib
 import threading
-from typing import Self
 
 from mts_protocol._client import Client
 from mts_protocol._errors import WireError
@@ -16,10 +15,10 @@ _PATIENCE = 2.0
 
 
 class Heartbeat:
-    """Set `trial_id` while a trial is being evaluated, and None between trials."""
+    """Renews `trial_ids`, which the worker's thread replaces and never changes in place."""
 
     def __init__(self, client: Client) -> None:
-        self.trial_id: int | None = None
+        self.trial_ids: frozenset[int] = frozenset()
         self._client = client._twin(_PATIENCE)
         self._interval = _LONGEST_INTERVAL
         self._stopping = False
@@ -33,11 +32,10 @@ class Heartbeat:
             self._interval = interval
             self._wake.set()
 
-    def __enter__(self) -> Self:
+    def start(self) -> None:
         self._thread.start()
-        return self
 
-    def __exit__(self, *_: object) -> None:
+    def stop(self) -> None:
         self._stopping = True
         self._wake.set()
         self._thread.join()
@@ -47,7 +45,7 @@ class Heartbeat:
             while not self._stopping:
                 if self._wake.wait(self._interval):
                     self._wake.clear()
-                elif (trial_id := self.trial_id) is not None:
+                elif trial_ids := self.trial_ids:
                     # The worker's own next request reports whatever is wrong.
                     with contextlib.suppress(WireError):
-                        self._client.heartbeat([trial_id])
+                        self._client.heartbeat(trial_ids)

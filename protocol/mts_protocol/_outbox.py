@@ -2,6 +2,7 @@
 
 import json
 import logging
+import os
 import re
 import secrets
 from collections.abc import Callable
@@ -28,7 +29,10 @@ class Outbox:
         if self._folder is not None:
             path = self._folder / f"{self._prefix}-{request['id']}-{secrets.token_hex(4)}.json"
             try:
-                path.write_text(text)
+                with open(path, "w") as file:
+                    file.write(text)
+                    file.flush()
+                    os.fsync(file.fileno())
             except OSError as error:
                 _log.warning("Cannot write %s: %s.", path, error.strerror)
             else:
@@ -40,7 +44,7 @@ class Outbox:
         """Deliver each saved request, and remove its file once the server has it."""
         if self._folder is None:
             return
-        for path in sorted(self._folder.glob(f"{self._prefix}-*.json")):
+        for path in sorted(self._folder.glob(f"{self._prefix}-*")):  # JSON or msgpack
             try:
                 deliver(decode(path.read_bytes()))
                 path.unlink()

@@ -16,7 +16,7 @@ class Trial(_Message):
 
     id: int
     x: list[float] = Field(description="Every variable as a number, in declared order.")
-    params: dict[str, Any] = Field(description="Every variable by name, in its own type.")
+    params: dict[str, Any] = Field(description="Variables and their formulas, in their own types.")
 
 
 class WorkerStatus(_Message):
@@ -25,6 +25,7 @@ class WorkerStatus(_Message):
     name: str
     finished: int = Field(description="Trials it has finished since the server started.")
     silent: float = Field(description="Seconds since its last request.")
+    idle: bool = Field(False, description="Its last ask got no trial.")
 
 
 class TrialStatus(_Message):
@@ -53,7 +54,7 @@ class Reply(_Message):
 class DescribeReply(Reply):
     protocol: int
     study: str
-    problem: dict[str, Any] = Field(description="The study file's three tables.")
+    problem: dict[str, Any] = Field(description="The study file's tables that define it.")
 
 
 class AskReply(Reply):
@@ -75,6 +76,7 @@ class StatusReply(Reply):
     done: bool
     workers: list[WorkerStatus]
     trials: list[TrialStatus]
+    good: Trial | None = Field(None, description="A design that succeeded, to test a simulator on.")
 
 
 class FrontReply(Reply):
@@ -84,6 +86,10 @@ class FrontReply(Reply):
     objectives: list[list[float]]
     constraints: list[list[float]]
     feasible: list[bool]
+    outputs: dict[str, list[float | None]] = Field({}, description="The extra outputs, if any.")
+    errors: list[list[float | None]] | None = Field(
+        None, description="With noise, the standard errors of the objectives."
+    )
 
 
 REPLIES: dict[str, type[Reply]] = {
@@ -91,6 +97,7 @@ REPLIES: dict[str, type[Reply]] = {
     "ask": AskReply,
     "tell": TellReply,
     "fail": Reply,
+    "reopen": Reply,
     "heartbeat": Reply,
     "status": StatusReply,
     "front": FrontReply,

@@ -7,7 +7,7 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from mts_protocol._codec import MAX_REQUEST_BYTES, as_text, decode
 from mts_protocol._errors import RefusedError
-from mts_protocol._fields import Count, Name, Reason, Size, Values, Whole, Wholes
+from mts_protocol._fields import Count, Name, Outputs, Reason, Size, Values, Whole, Wholes
 
 # A request needs three lists and maps; the rest is room for fields that we ignore.
 _MOST_CONTAINERS = 100_000
@@ -35,12 +35,13 @@ class AskRequest(Request):
 
 
 class TellRequest(Request):
-    """Report a result. A null, NaN or infinite value makes the trial a failure."""
+    """Report a result. A null, NaN or infinite objective or constraint makes it a failure."""
 
     op: Literal["tell"]
     id: Whole
     objectives: Values
     constraints: Values = None
+    outputs: Outputs = Field(None, description="More values by name, to record or for formulas.")
 
 
 class FailRequest(Request):
@@ -49,6 +50,13 @@ class FailRequest(Request):
     op: Literal["fail"]
     id: Whole
     reason: Reason | None = None
+
+
+class ReopenRequest(Request):
+    """Hand back a pending trial, which is then offered before any other."""
+
+    op: Literal["reopen"]
+    id: Whole
 
 
 class HeartbeatRequest(Request):
@@ -76,10 +84,17 @@ REQUESTS: dict[str, type[Request]] = {
     "ask": AskRequest,
     "tell": TellRequest,
     "fail": FailRequest,
+    "reopen": ReopenRequest,
     "heartbeat": HeartbeatRequest,
     "status": StatusRequest,
     "front": FrontRequest,
 }
+
+
+def build_parsers() -> None:
+    """Do now what the first request of each kind would, since that opens files."""
+    for request in REQUESTS.values():
+        request.model_rebuild(force=True)
 
 
 def check_size(frame: bytes) -> None:
@@ -101,6 +116,8 @@ def parse_request(frame: bytes) -> Request:
         raise RefusedError(
             "unknown_op", f"op is {reprlib.repr(op)}; it must be one of {', '.join(REQUESTS)}"
         )
+    if op == "tell" and message.get("outputs"):
+        message.setdefault("objectives", {})
     try:
         return REQUESTS[op].model_validate(message)
     except ValidationError as error:

@@ -151,7 +151,7 @@ def test_a_broken_simulator_stops_its_worker_with_its_own_words(complaint, tmp_p
     optimizer = paper(load_study(study).problem, budget=100)
     with serving(optimizer) as address:
         assert "licence expired" in complaint("work", study, "--connect", address)
-    assert optimizer.evaluated == 8
+    assert (optimizer.evaluated, len(optimizer.pending())) == (0, 8)
 
 
 def test_a_signal_ends_a_workers_simulator_and_fails_no_trial(run):

@@ -2,11 +2,13 @@
 
 import contextlib
 import shutil
+import socket
 import subprocess
 
 import numpy as np
 import pytest
 
+from benchmarks.serving import free_address
 from mts_asktell import Problem
 from mts_evaluators import cec2009
 from mts_protocol import Client
@@ -104,3 +106,55 @@ def test_another_problem_is_refused(worker, run):
     with serving(optimizer) as address:
         assert "server's problem must have" in ends(run.start(*worker, address), 1)
     assert not optimizer.pending()
+
+
+def test_a_worker_reaches_a_server_on_ipv6(worker, run):
+    with socket.socket(socket.AF_INET6) as probe:
+        try:
+            probe.bind(("::1", 0))
+        except OSError:
+            pytest.skip("this machine has no IPv6 loopback")
+    optimizer, address = paper(PROBLEM, budget=3), free_address().replace("127.0.0.1", "[::1]")
+    with serving(optimizer, address):
+        ends(run.start(*worker, address))
+    assert optimizer.done
+
+
+def test_a_worker_that_never_succeeds_hands_its_trials_back(worker, run):
+    optimizer = paper(PROBLEM, budget=100)
+    (run.folder / "crash").touch()
+    with serving(optimizer) as address, Client(address) as client:
+        assert "no licence" in ends(run.start(*worker, address), 1)
+        assert [trial.worker for trial in client.status().trials] == [None] * 8
+    assert optimizer.evaluated == 0
+
+
+def test_a_key_that_was_never_admitted_is_an_error(worker, run, keys):
+    lock = {"key": keys / "server.key_secret", "allow": [keys / "server.key"]}
+    with serving(paper(PROBLEM), **lock) as address:
+        process = run.start(*worker, address, keys / "worker.key_secret", keys / "server.key")
+        assert "does not admit this key" in ends(process, 1)
+
+
+@pytest.mark.parametrize("is_brief", [True, False])
+def test_a_result_outlasts_the_refusal_of_its_workers_key(worker, run, keys, caplog, is_brief):
+    optimizer, address = paper(PROBLEM, budget=1), free_address()
+    command = *worker, address, keys / "worker.key_secret", keys / "server.key"
+
+    def admitting(name):
+        return serving(optimizer, address, key=keys / "server.key_secret", allow=[keys / name])
+
+    (run.folder / "hold").touch()
+    with admitting("worker.key"):
+        process = run.start(*command)
+        wait_until(optimizer.pending)
+    with admitting("server.key"):
+        (run.folder / "hold").unlink()
+        wait_until(lambda: caplog.text and "No answer" in process.output())
+        if not is_brief:
+            assert "An undelivered result is in" in ends(process, 1)
+    (run.folder / "crash").touch()  # so that a second evaluation would show
+    with admitting("worker.key"):
+        ends(process if is_brief else run.start(*command))
+    assert optimizer.history().status.tolist() == ["ok"]
+    assert not list(run.folder.glob("unsent-*"))

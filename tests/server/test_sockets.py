@@ -257,7 +257,21 @@ def test_a_worker_stops_when_its_first_trials_all_fail(evaluate, shown):
     optimizer = paper(budget=100)
     with serving(optimizer) as address, pytest.raises(BrokenEvaluatorError, match=shown):
         work_at(address, evaluate)
-    assert (optimizer.evaluated, optimizer.failed) == (8, 8)
+    assert (optimizer.evaluated, len(optimizer.pending())) == (0, 8)
+
+
+def test_a_worker_that_keeps_going_lets_its_first_failures_stand():
+    optimizer = paper(budget=12)
+    with serving(optimizer) as address, Client(address) as client:
+        assert work(client, crash, keep_going=True) == 12
+    assert optimizer.failed == 12
+
+
+def test_an_extra_that_is_nan_or_a_flag_fails_nothing():
+    optimizer = paper(budget=12)
+    with serving(optimizer) as address:
+        work_at(address, lambda trial: {"f1": 1, "f2": trial.x[0], "t": np.nan, "met": True})
+    assert (optimizer.failed, optimizer.history().outputs["met"].tolist()) == (0, [1] * 12)
 
 
 def test_after_one_success_failures_do_not_stop_a_worker():

@@ -12,7 +12,11 @@ from ..options import (
     BudgetOption,
     KeepModelOption,
     LogOption,
+    MaxTimeOption,
+    NoisyOption,
     SeedOption,
+    StallOption,
+    StopWhenOption,
     StrategyOption,
     StudyArgument,
 )
@@ -36,6 +40,10 @@ def serve(
     seed: SeedOption = None,
     strategy: StrategyOption = None,
     keep_model: KeepModelOption = None,
+    noisy: NoisyOption = None,
+    max_time: MaxTimeOption = None,
+    stall: StallOption = None,
+    stop_when: StopWhenOption = None,
     log: LogOption = None,
     key: Annotated[
         Path | None, typer.Option(metavar="FILE", help="The server's secret key.")
@@ -51,7 +59,9 @@ def serve(
     """Hand a study's trials to workers. The same command again resumes it."""
     from ...files.opening import open_optimizer
     from ...files.plan import read_plan
+    from ...files.study import plan_rules
     from ...running.progress import progress_bar
+    from ...running.stopping import Stopping
     from ...server.listener import listen
     from ...server.loop import serve_until_over
     from ...server.security import check_access
@@ -62,14 +72,26 @@ def serve(
     show_notices()
     plan = read_plan(study)
     log = log or plan.default_log
+    rules = plan_rules(plan, max_time, stall, stop_when)
     # Listening comes first, so that a port in use leaves no log behind.
     with resumable(), listen(check_access(bind, key, allow or (), insecure)) as listener:
-        optimizer = open_optimizer(
-            plan, log, budget=budget, seed=seed, strategy=strategy, keep_model=keep_model
-        )
+        with listener.dropping_connections():  # which could use up the open files
+            optimizer = open_optimizer(
+                plan,
+                log,
+                budget=budget,
+                seed=seed,
+                strategy=strategy,
+                keep_model=keep_model,
+                noisy=noisy,
+                runs_simulator=True,
+            )
+        stopping = Stopping(optimizer, rules)
         with optimizer:
             announce(optimizer)
             note(f"Serving {plan.name} on {listener.endpoint}")
             with progress_bar(optimizer):
-                serve_until_over(listener, optimizer, lease)
+                serve_until_over(listener, optimizer, lease, reason_to_stop=stopping.reason)
+    if not optimizer.done and (reason := stopping.reason()):
+        note(f"Stopped: {reason}.")
     show_summary(optimizer, log, plan.builtin)

@@ -10,7 +10,7 @@ import typer
 
 from ...errors import Mistake
 from ...results.display import counted
-from ..options import StudyArgument
+from ..options import KeepGoingOption, StudyArgument
 from ..terminal import note
 from ..wire_options import DEFAULT_ADDRESS, DEFAULT_PATIENCE, ClientKey, ServerKey, show_notices
 
@@ -32,6 +32,7 @@ def work(
         str | None,
         typer.Option(metavar="TEXT", help="This worker's own name in `mts status`."),
     ] = None,
+    keep_going: KeepGoingOption = False,
     key: ClientKey = None,
     server_key: ServerKey = None,
 ) -> None:
@@ -46,31 +47,40 @@ def work(
         with Client(
             connect, name=name, patience=patience, key=key, server_key=server_key
         ) as client:
-            finished = _evaluate_trials(client, plan)
+            finished = _evaluate_trials(client, plan, keep_going)
     except KeyboardInterrupt as interrupt:
-        note("Stopped. The server offers an unfinished trial again when its lease runs out.")
+        note("Stopped. The server offers the unfinished trials again.")
         raise typer.Exit(getattr(interrupt, "exit_status", 128 + signal.SIGINT)) from None
     note(f"The study is done. This worker finished {counted(finished, 'trial')}.")
 
 
-def _evaluate_trials(client: Client, study: Plan) -> int:
+def _evaluate_trials(client: Client, study: Plan, keep_going: bool) -> int:
     from concurrent.futures import ThreadPoolExecutor
 
     import numpy as np
 
-    import mts_protocol
+    from mts_protocol import Trial
+    from mts_protocol.serving import Shift
 
+    from ...problem.problem import definition_of
+    from ...running.policy import Policy
+    from ...server.worker import Worker
+
+    policy = Policy(patience=study.patience, keep_going=keep_going, remark=note)
     # Ctrl-C lands in the main thread. There, it could come between starting a simulator and noting
     # that it must be ended.
     with ThreadPoolExecutor(1) as thread, closing(study.new_evaluator()) as evaluator:
 
-        def evaluate(trial: mts_protocol.Trial) -> object:
+        def evaluate(trial: Trial) -> object:
             x = np.array(trial.x)
-            return thread.submit(evaluator.evaluate, trial.id, x, trial.params).result()
+            params = definition_of(study.problem).params_of(x)
+            return thread.submit(evaluator.evaluate, trial.id, x, params).result()
 
         evaluator.check()
         _require_same_problem(client, study)
-        return mts_protocol.work(client, evaluate, outbox=study.default_log.parent)
+        with Shift(client, outbox=study.default_log.parent) as shift:
+            Worker(shift, study.problem, evaluate, policy).work()
+        return shift.finished
 
 
 def _require_same_problem(client: Client, study: Plan) -> None:
