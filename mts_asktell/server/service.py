@@ -249,12 +249,8 @@ class Service:
             "budget": self.optimizer.budget,
             "done": self._is_done(now),
             "workers": [
-                {
-                    "name": worker.name,
-                    "finished": worker.finished,
-                    "silent": now - worker.last_seen,
-                    "idle": worker.idle,
-                }
+                {"name": worker.name, "finished": worker.finished, "silent": now - worker.last_seen}
+                | ({"idle": True} if worker.idle else {})
                 for worker in islice(self._roster, MOST_LISTED)
             ],
             "trials": [
@@ -266,8 +262,7 @@ class Service:
                 }
                 for lease in islice(self._leases, MOST_LISTED)
             ],
-            "good": good and self._fields_of(good),
-        }
+        } | ({"good": self._fields_of(good)} if good else {})
 
     def _front(self, max_size: int | None) -> Fields:
         front = self.optimizer.front(max_size)
