@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -109,7 +108,7 @@ class Engine:
         is_dear = space.known is not None and space.known.restricts
         self._full_patience = SHORT_PATIENCE if is_dear else scheduler.strategy.patience
         self._patience = self._full_patience
-        self._counted = 0
+        self._uncounted = self._coding.every_point()
         for row, status in enumerate(ledger.status):
             if status == PENDING:
                 scheduler.send_out(row, self._unit_point(row), [])
@@ -159,9 +158,8 @@ class Engine:
             points = known.settle(points[known.allowed(points)])
             tries = (point for point in points if self._ledger.noisy or self._is_new(point))
         yield from tries
-        while self._counted < self._coding.size < math.inf:
-            self._counted += 1
-            yield self._coding.nth_point(self._counted - 1)
+        while (point := next(self._uncounted, None)) is not None:
+            yield point
 
     def _near_points(self, near: Array) -> Iterator[Array]:
         for attempt in range(RANDOM_TRIES):
