@@ -15,7 +15,7 @@ from ..search.contract import Array
 from ..search.strategies import STRATEGIES
 from .dominance import excess, front_rows, improving_rows
 from .model.estimates import estimate
-from .rows import Rows, rows_of, take, usable_ids, values_of
+from .rows import Rows, rows_of, succeeded, take, usable_ids, values_of
 from .tables import Front
 
 
@@ -26,13 +26,12 @@ def front_of(ledger: Ledger, strategy: str, max_size: int | None) -> Front:
     return Front(rows_of(ledger, ids[rows]), rows_of(ledger, ids[way]))
 
 
-def estimated_front(estimates: Rows, strategy: str, max_size: int | None = None) -> Front:
-    """The front of what `estimate` gave. A design's repeats are equal, so its first stands."""
-    values = np.hstack([estimates.objectives, estimates.constraints])
-    eligible = estimates.feasible if estimates.feasible.any() else np.isfinite(values).all(axis=1)
-    at = np.flatnonzero(eligible)
-    rows, way = _choose(estimates.problem, values[at], strategy, max_size)
-    return Front(take(estimates, at[rows]), take(estimates, at[way]))
+def front_among(results: Rows, strategy: str, max_size: int | None = None) -> Front:
+    """The same for rows, whose values may be estimates. Those of a design's repeats are equal."""
+    at = np.flatnonzero(results.feasible if results.feasible.any() else succeeded(results))
+    values = np.hstack([results.objectives, results.constraints])[at]
+    rows, way = _choose(results.problem, values, strategy, max_size)
+    return Front(take(results, at[rows]), take(results, at[way]))
 
 
 class NoisyResults:
@@ -51,7 +50,7 @@ class NoisyResults:
         with self._estimating:
             if self._estimates is None:
                 self._estimates = estimate(self._told)
-        return estimated_front(self._estimates, strategy, max_size)
+        return front_among(self._estimates, strategy, max_size)
 
 
 def _state(ledger: Ledger) -> tuple[object, ...]:

@@ -55,6 +55,10 @@ def take(rows: Rows, which: ArrayLike) -> Rows:
     )
 
 
+def succeeded(rows: Rows) -> NDArray[np.bool_]:
+    return np.asarray(np.isfinite(np.hstack([rows.objectives, rows.constraints])).all(axis=1))
+
+
 def gather(rows: list[bytes], ids: NDArray[np.intp], width: int) -> Array:
     joined = bytearray().join([rows[row] for row in ids.tolist()])
     return np.frombuffer(joined).reshape(len(ids), width)

@@ -69,21 +69,24 @@ class Cube:
             slices.append(Slice(variable, positions, rested, allowed))
         return slices
 
-    def sample(self, size: int) -> Array:
-        """Evenly from all that the rules allow. Not settled: an idle variable may yet be woken."""
-        known, dimension = self._space.known, len(self.free)
-        points = halton(size, dimension + 1)[:, 1:]
-        if known is None or known.allowed(points).all():
-            return points
-        points = halton(OVERSAMPLING * size, dimension + 1)[:, 1:]
-        points = points[known.allowed(points)][:size]
-        return points if len(points) == size else known.sample(np.random.default_rng(0), size)
+    def sample(self, size: int) -> tuple[Array, Array]:
+        """Points evenly from all that the rules allow, and a spare coordinate for `redrawn`.
 
-    def redrawn(self, points: Array) -> Iterator[Array]:
+        They are not settled, since an idle variable may yet be woken.
+        """
+        known, width = self._space.known, len(self.free) + 1
+        rows = halton(size, width)
+        if known is not None and not known.allowed(rows[:, 1:]).all():
+            more = halton(OVERSAMPLING * size, width)
+            more = more[known.allowed(more[:, 1:])][:size]
+            if len(more) < size:
+                return known.sample(np.random.default_rng(0), size), rows[:, 0]
+            rows = more
+        return rows[:, 1:], rows[:, 0]
+
+    def redrawn(self, points: Array, draws: Array) -> Iterator[Array]:
         """For each variable, the points with that one drawn again within the rules, settled."""
         known, rng = self._space.known, np.random.default_rng(0)
-        # The coordinate that `sample` leaves out, so that the two are even together.
-        draws = halton(len(points), 1)[:, 0]
         for coordinate in range(len(self.free)):
             moved = points.copy()
             moved[:, coordinate] = draws

@@ -16,12 +16,12 @@ from ...models.regression import Regression, distinct, pooled
 from ...problem.problem import Problem, definition_of
 from ...search.contract import Array
 from ..dominance import excess
-from ..rows import Rows, take
+from ..rows import Rows, succeeded, take
 from .cube import Cube
 from .exact import exact_names
 from .neighbourhoods import neighbourhoods
 from .output import FEWEST_POINTS
-from .values import Scale, measured, succeeded
+from .values import Scale, measured
 
 LEARNERS = 150
 """Designs from which the hyperparameters are learned; the cost grows with their cube."""

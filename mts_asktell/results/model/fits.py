@@ -12,11 +12,11 @@ from ...problem.problem import definition_of
 from ...search.contract import Array
 from ...search.thinning import scaled_to_unit, spread
 from ..dominance import non_dominated
-from ..rows import Rows
+from ..rows import Rows, succeeded
 from .cube import Cube, Slice
 from .exact import ExactOutput, exact_names
 from .output import FittedOutput
-from .values import measured, succeeded
+from .values import measured
 
 GOOD_FIT = 0.8
 """Below this quality, importance and predictions would mislead."""
@@ -60,7 +60,10 @@ class Fits:
         return self._output(name).quality
 
     def importance(self, name: str) -> dict[str, float]:
-        indices = total_indices(self._output(name).shape, *self._sobol_points)
+        points, draws = self._sobol_sample
+        indices = total_indices(
+            self._output(name).shape, self.cube.settle(points), self.cube.redrawn(points, draws)
+        )
         variables = self.problem.variable_names
         free = dict(zip(self.cube.free, indices.tolist(), strict=True))
         return {variable: free.get(at, 0.0) for at, variable in enumerate(variables)}
@@ -89,16 +92,13 @@ class Fits:
 
     @cached_property
     def _probes(self) -> Array:
-        return self.cube.settle(self.cube.sample(PROBES))
+        return self.cube.settle(self.cube.sample(PROBES)[0])
 
     @cached_property
-    def _sobol_points(self) -> tuple[Array, list[Array]]:
+    def _sobol_sample(self) -> tuple[Array, Array]:
         held = min(int(self._usable.sum()), self._most_points)
         work = held * len(self.names) * (len(self.cube.free) + 1)
-        points = self.cube.sample(
-            int(np.clip(SOBOL_WORK / work, FEWEST_SOBOL_POINTS, SOBOL_POINTS))
-        )
-        return self.cube.settle(points), list(self.cube.redrawn(points))
+        return self.cube.sample(int(np.clip(SOBOL_WORK / work, FEWEST_SOBOL_POINTS, SOBOL_POINTS)))
 
     def _choose(self, present: NDArray[np.bool_]) -> NDArray[np.intp]:
         """The rows for a model, well spread first. Outputs that have the same rows share them."""

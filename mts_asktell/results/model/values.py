@@ -6,14 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...search.contract import Array
-from ..rows import Rows
 
 FLAG, FLAG_GAP = 1e20, 1e9
 """A value this large, and this many times any smaller one, stands for "no value", as 1e30 does."""
-
-
-def succeeded(rows: Rows) -> NDArray[np.bool_]:
-    return np.asarray(np.isfinite(np.hstack([rows.objectives, rows.constraints])).all(axis=1))
 
 
 def measured(values: Array) -> NDArray[np.bool_]:
@@ -33,4 +28,4 @@ class Scale:
 
     def from_unit(self, values: Array, errors: Array) -> tuple[Array, Array]:
         with np.errstate(over="ignore"):
-            return self.low + values * self.half_span * 2, errors * self.half_span * 2
+            return (self.low / 2 + values * self.half_span) * 2, errors * self.half_span * 2
