@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterator
 from functools import cached_property
-from itertools import islice
 from operator import mul
 
 import numpy as np
@@ -127,9 +126,6 @@ class Coding:
             for (position, variable), level in zip(finite, levels, strict=True):
                 x[position] = variable.at(level)
             yield self.encode(x)
-
-    def nth_point(self, index: int) -> Array:
-        return next(islice(self.every_point(), index, None))
 
     def result(self, point: Array, told: Values | None) -> Result:
         """What the search is sent for finite `told` values, or for a failure (None)."""
