@@ -2,7 +2,7 @@
 
 import re
 
-MANTISSA = r"[-+]?(?:\d+\.?\d*|\.\d+)"
+MANTISSA = r"[-+]?(?:\d+(?:\.\d*)?|\.\d+)"
 NUMBER = rf"{MANTISSA}(?:[eE][-+]?\d+)?"
 
 _PLAIN = re.compile(NUMBER, re.ASCII)

@@ -2,39 +2,54 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Callable, Mapping
-from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from ..errors import Notice, ProblemError
 from ..problem.problem import Problem, definition_of
 
 if TYPE_CHECKING:
-    from mts_evaluators.simulator import Interface, Simulator
+    from mts_evaluators.simulator import Simulator
 
 
 def simulator_factory(
     problem: Problem, keys: Mapping[str, Any], folder: Path
 ) -> Callable[[], Simulator] | None:
     """None for a study without one. A fault in the tables raises SimulatorError now."""
-    from mts_evaluators.simulator import Simulator
-
     if "simulator" not in keys:
         return None
-    make = partial(Simulator.from_table, keys["simulator"], folder.absolute(), _interface(problem))
-    make()
+
+    from mts_evaluators.simulator import Notices, Simulator
+
+    from .interface import interface_of
+
+    outputs = keys.get("outputs", {})
+    _check_names(problem, outputs)
+    tables = keys["simulator"], folder.absolute(), interface_of(problem), outputs
+    notices = Notices(_show)
+    Simulator.from_table(*tables)
+
+    def make() -> Simulator:
+        simulator = Simulator.from_table(*tables, notices)
+        if simulator.program:
+            simulator.program.mention_unused()
+        return simulator
+
     return make
 
 
-def _interface(problem: Problem) -> Interface:
-    from mts_evaluators.simulator import Domain, Interface
+def _show(message: str) -> None:
+    warnings.warn(message, Notice, stacklevel=2)
 
+
+def _check_names(problem: Problem, outputs: Mapping[str, Any]) -> None:
     definition = definition_of(problem)
-    measured, declared = definition.measured, problem.objective_names + problem.constraint_names
-    return Interface(
-        variables=dict.fromkeys(problem.variable_names, Domain()),
-        objectives=tuple(name for name in problem.objective_names if name in measured),
-        constraints=tuple(name for name in problem.constraint_names if name in measured),
-        formulas=dict.fromkeys(definition.known_names, Domain()),
-        operands=tuple(name for name in measured if name not in declared),
-    )
+    for kind, names in ("variable", problem.variable_names), ("formula", definition.formula_texts):
+        for name in outputs:
+            if name in names and name not in definition.measured:
+                raise ProblemError(
+                    f"[outputs] {name!r} is already a {kind}; "
+                    "give what the simulator prints another name"
+                )

@@ -6,12 +6,28 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from mts_evaluators.simulator import EvaluationFailed
-from mts_evaluators.simulator.drivers import read_dakota_results
-from mts_evaluators.simulator.output import read_output
+from mts_evaluators.simulator.reading import dakota
+from mts_evaluators.simulator.reading.source import STDOUT, Source, clean_text
+from mts_evaluators.simulator.reading.unlisted import read_unlisted
+from mts_evaluators.simulator.reading.values import Notation
 
 BOTH = ("gain", "power")
 fuzz = settings(derandomize=True, deadline=None, max_examples=200)
 finite = st.floats(allow_nan=False, allow_infinity=False)
+
+
+def read_output(data, names, units):
+    outputs = [Notation(name, units.get(name)) for name in names]
+    outcomes = read_unlisted(Source(STDOUT, clean_text(data)), outputs)
+    for outcome in outcomes.values():
+        if isinstance(outcome, EvaluationFailed):
+            raise outcome
+    return [outcomes[name].value for name in names]
+
+
+def read_dakota_results(data, names):
+    readings = dakota.read_dakota_results(Source("results.out", clean_text(data)), names)
+    return [readings[name].value for name in names]
 
 
 def read(text, names=("gain",), **units):
@@ -98,7 +114,7 @@ def test_gain_is_found(text):
         ("gain = 5\ngain =\n7", "without a value"),
         ("", "no value for 'gain'"),
         ("max_gain = 5", "no value for 'gain'"),
-        ("peak gain = 5", "'peak gain = 5', give the output that whole label"),
+        ("peak gain = 5", 'gain = { label = "peak gain" }'),
         ("gain = 5\nstage 2 gain = 3", "cannot tell whether"),
         ("gain = 5\nx = max gain = 3", "cannot tell whether"),
         ("gain = 5\n* gain = 3", "cannot tell whether"),
@@ -285,8 +301,6 @@ def test_dakota_results(text):
 @pytest.mark.parametrize(
     ("text", "why"),
     [
-        ("FAIL\n1.5\n2", "reported a failure"),
-        (" failed to mesh", "reported a failure"),
         ("1.5 gain", "expected 2 values"),
         ("1.5 2 3", "expected 2 values"),
         ("1.5 NaN 2", "expected 2 values"),

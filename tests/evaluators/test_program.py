@@ -261,11 +261,14 @@ def test_dakota_driver(build, scratch):
     assert {line.rindex(" ") for line in lines} == {43}
 
 
-def test_dakota_driver_reports_a_failure(build):
-    simulator = build(command=sh('echo "FAIL: no mesh" > "$2"'), driver="Dakota", results="r.txt")
+@pytest.mark.parametrize("start", ["FAIL", " failed\n1.5\n"])
+def test_dakota_driver_reports_a_failure(build, start):
+    simulator = build(
+        command=sh(f'echo "{start}: no mesh" > "$2"'), driver="Dakota", results="r.txt"
+    )
     message = reason(simulator)
     assert message.startswith("the driver reported a failure")
-    assert "r.txt ends with:\n  FAIL: no mesh" in message
+    assert "no mesh" in message.partition("r.txt ends with:\n")[2]
 
 
 def test_nomad_driver(build, home):

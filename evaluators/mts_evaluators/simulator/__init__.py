@@ -8,10 +8,15 @@ from pathlib import Path
 from typing import Any
 
 from .errors import EvaluationCancelled, EvaluationFailed, SimulatorError
+from .fingerprint import digest_of
 from .function import Function
 from .interface import Domain, Interface
-from .job import STDERR, STDOUT, Job, Step
+from .job import Job, Step
+from .notices import Notices
 from .program import Program
+from .reading.entries import Entry, read_entries
+from .reading.returned import check_for_function
+from .reading.source import STDERR, STDOUT
 from .settings import Settings, read_settings
 
 __all__ = [
@@ -22,6 +27,7 @@ __all__ = [
     "EvaluationFailed",
     "Interface",
     "Job",
+    "Notices",
     "Program",
     "Simulator",
     "SimulatorError",
@@ -34,18 +40,31 @@ class Simulator:
     """Evaluates trials as a study's table says. Any number of threads may call it at once."""
 
     settings: Settings
+    _entries: Mapping[str, Entry]
     _runner: Program | Function
 
     @classmethod
     def from_table(
-        cls, table: object, folder: str | os.PathLike[str], interface: Interface
+        cls,
+        table: object,
+        folder: str | os.PathLike[str],
+        interface: Interface,
+        outputs: Mapping[str, Any] | None = None,
+        notices: Notices | None = None,
     ) -> "Simulator":
-        """Check the table and read its templates, with paths taken from `folder`. Runs nothing."""
+        """Check the tables and read the templates, with paths taken from `folder`. Runs nothing."""
         home = Path(folder).absolute()
-        with _blaming_the_table():
-            settings = read_settings(table, interface.measured)
-            kind = Function if settings.function else Program
-            return cls(settings, kind(settings, home, interface))
+        with _blaming("outputs"):
+            entries = read_entries(outputs or {})
+        with _blaming("simulator"):
+            settings = read_settings(table, [*interface.measured, *entries])
+            if settings.command:
+                program = Program(settings, home, interface, entries, notices or Notices())
+                return cls(settings, entries, program)
+            function = Function(settings, home, interface, entries)
+        with _blaming("outputs"):
+            check_for_function(entries)
+        return cls(settings, entries, function)
 
     @property
     def program(self) -> Program | None:
@@ -59,15 +78,17 @@ class Simulator:
 
     def fingerprint(self) -> dict[str, str]:
         """A digest of each part that decides the results, under the name that users know it by."""
-        with _blaming_the_table():
-            return self._runner.fingerprint()
+        with _blaming("simulator"):
+            parts = self._runner.fingerprint()
+        tables = {name: entry.table for name, entry in self._entries.items()}
+        return parts | ({"[outputs]": digest_of(tables)} if tables else {})
 
     def check(self) -> None:
         """Raise SimulatorError unless this machine can start the program or import the function.
 
         This is apart from `from_table` because a server needs the study but not the simulator.
         """
-        with _blaming_the_table():
+        with _blaming("simulator"):
             if os.name != "posix":
                 raise SimulatorError("needs Linux or macOS; on Windows, use WSL")
             self._runner.check()
@@ -98,13 +119,13 @@ class Simulator:
 
     def portable(self) -> "Simulator":
         """A copy that can be pickled, and carries its templates and files to another machine."""
-        with _blaming_the_table():
+        with _blaming("simulator"):
             return replace(self, _runner=self._runner.portable())
 
 
 @contextmanager
-def _blaming_the_table() -> Iterator[None]:
+def _blaming(table: str) -> Iterator[None]:
     try:
         yield
     except (SimulatorError, OSError) as error:
-        raise SimulatorError(f"[simulator] {error}") from None
+        raise SimulatorError(f"[{table}] {error}") from None

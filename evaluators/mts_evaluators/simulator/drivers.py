@@ -1,25 +1,61 @@
-"""The files that drivers written for Dakota and for NOMAD read and write."""
+"""What a driver that was written for Dakota or for NOMAD expects to be given."""
 
-import re
+import os
 from collections.abc import Mapping, Sequence
+from pathlib import Path
 
-from .bare import VALUE_LIKE
-from .errors import EvaluationFailed, listing
-from .interface import Value
-from .output import clean_text
-from .templates import spell
-from .values import read_number
+from .errors import SimulatorError
+from .interface import Interface, Value
+from .placeholders import spell
+from .settings import Settings
 
-DAKOTA_PARAMETERS = "params.in"
-DAKOTA_RESULTS = "results.out"
-DAKOTA_ENVIRONMENT = ("DAKOTA_PARAMETERS_FILE", "DAKOTA_RESULTS_FILE")
-NOMAD_POINT = "x.txt"
+_DAKOTA_PARAMETERS = "params.in"
+_DAKOTA_RESULTS = "results.out"
+_DAKOTA_ENVIRONMENT = ("DAKOTA_PARAMETERS_FILE", "DAKOTA_RESULTS_FILE")
+_NOMAD_POINT = "x.txt"
 
 _DAKOTA_WIDTH = 43  # of the value column, as Dakota 6.24 writes it
 _VALUE_ONLY = 1  # the active set code that asks for no gradient or Hessian
 
 
-def nomad_point(x: Sequence[float], params: Mapping[str, Value]) -> str:
+def results_file(settings: Settings) -> str | None:
+    return settings.results or (_DAKOTA_RESULTS if settings.driver == "dakota" else None)
+
+
+class Driver:
+    """All of it is empty for a program that is no driver."""
+
+    def __init__(self, settings: Settings, interface: Interface, outputs: Sequence[str]) -> None:
+        self._kind = settings.driver
+        self._variables = tuple(interface.variables)
+        self._outputs = outputs
+        self.arguments: tuple[str, ...] = (_NOMAD_POINT,) if self._kind == "nomad" else ()
+        if self._kind == "dakota":
+            self.arguments = _DAKOTA_PARAMETERS, str(results_file(settings))
+            for name in (*self._variables, *outputs):
+                if len(name.split()) > 1:
+                    raise SimulatorError(
+                        f"a Dakota driver cannot read the name {name!r}: it has a space"
+                    )
+
+    def input_file(
+        self, trial_id: int, x: Sequence[float], params: Mapping[str, Value]
+    ) -> dict[str, str]:
+        """Its text, by its name."""
+        variables = {name: params[name] for name in self._variables}
+        if self._kind == "dakota":
+            return {_DAKOTA_PARAMETERS: _dakota_parameters(trial_id, variables, self._outputs)}
+        return {_NOMAD_POINT: _nomad_point(x, variables)} if self._kind else {}
+
+    def environment(self, home: Path) -> dict[str, str]:
+        if self._kind != "dakota":
+            return {}
+        # Dakota does the same, so drivers call the programs beside them by their bare names.
+        path = os.pathsep.join([os.curdir, str(home), *os.get_exec_path()])
+        return dict(zip(_DAKOTA_ENVIRONMENT, self.arguments, strict=True)) | {"PATH": path}
+
+
+def _nomad_point(x: Sequence[float], params: Mapping[str, Value]) -> str:
     """One number for each variable. NOMAD has no text, so such a choice goes as its index."""
     numbers = [
         int(entry) if isinstance(value, str | bool) else value
@@ -28,7 +64,7 @@ def nomad_point(x: Sequence[float], params: Mapping[str, Value]) -> str:
     return " ".join(map(spell, numbers)) + "\n"
 
 
-def dakota_parameters(trial_id: int, params: Mapping[str, Value], outputs: Sequence[str]) -> str:
+def _dakota_parameters(trial_id: int, params: Mapping[str, Value], outputs: Sequence[str]) -> str:
     """A parameters file in Dakota's standard format."""
     numbered = enumerate(params.items(), start=1)
     reals = [(number, name) for number, (name, value) in numbered if isinstance(value, float)]
@@ -49,40 +85,3 @@ def dakota_parameters(trial_id: int, params: Mapping[str, Value], outputs: Seque
 def _dakota_value(value: Value) -> str:
     # One digit more than Dakota writes, so that the driver gets the logged point exactly.
     return f"{value:.16e}" if isinstance(value, float) else spell(value)
-
-
-def read_dakota_results(data: bytes, names: Sequence[str]) -> list[float]:
-    """Values in the declared order, each perhaps followed by a label."""
-    text = clean_text(data).strip()
-    if text[:4].lower() == "fail":
-        raise EvaluationFailed("the driver reported a failure")
-    # Gradients and Hessians, which some drivers write unasked, follow the values in brackets.
-    tokens, labels = _values_and_labels(text.partition("[")[0])
-    if len(tokens) != len(names):
-        raise EvaluationFailed(
-            f"expected {len(names)} values ({listing(names)}), but the results hold {len(tokens)}"
-        )
-    if sorted(labels) == sorted(names):
-        tokens = [tokens[labels.index(name)] for name in names]
-    else:
-        _refuse_misplaced(labels, names)
-    return [read_number(name, token) for name, token in zip(names, tokens, strict=True)]
-
-
-def _values_and_labels(text: str) -> tuple[list[str], list[str]]:
-    tokens: list[str] = []
-    labels: list[str] = []
-    for match in re.finditer(r"\S+", text):
-        if labels and not labels[-1] and not VALUE_LIKE.match(match[0]):
-            labels[-1] = match[0]
-        else:
-            tokens.append(match[0])
-            labels.append("")
-    return tokens, labels
-
-
-def _refuse_misplaced(labels: Sequence[str], names: Sequence[str]) -> None:
-    folded = {name.casefold() for name in names}
-    for label, name in zip(labels, names, strict=True):
-        if label.casefold() in folded - {name.casefold()}:
-            raise EvaluationFailed(f"the value in the place of {name!r} is labelled {label!r}")

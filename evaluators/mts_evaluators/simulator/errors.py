@@ -14,8 +14,9 @@ class SimulatorError(ValueError):
 class EvaluationFailed(Exception):
     """One trial gave no result. The message is the reason to log."""
 
-    status: int | None = None
-    """That of the step which failed, if one did. A signal's number is negative."""
+
+class Ambiguous(EvaluationFailed):
+    """An entry of `[outputs]` leaves open which number it means, and must be mended."""
 
 
 class EvaluationCancelled(EvaluationFailed):

@@ -3,13 +3,13 @@
 import os
 import shutil
 import stat
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path, PurePath
 
 from .errors import SimulatorError, suggestion
 from .fingerprint import digest_of, digest_of_file
-from .interface import Value
+from .interface import Domain, Value
 from .templates import Template, as_unix_text
 
 
@@ -48,17 +48,21 @@ class Inputs:
             }
         )
 
-    def fingerprint(self) -> dict[str, str]:
-        """A digest of each file or folder at the top."""
-        parts: dict[str, dict[str, str]] = {}
+    def templates(self) -> Iterator[tuple[PurePath, Template]]:
         for place, source in self.entries.items():
             if isinstance(source, Content):
-                parts[str(place)] = {
-                    "": digest_of([source.template.literals, source.template.names])
-                }
-            elif source is not None and "__pycache__" not in place.parts:
-                parts.setdefault(place.parts[0], {})[str(place)] = digest_of_file(source)
-        return {part: digest_of(files) for part, files in parts.items()}
+                yield place, source.template
+
+    def fingerprint(self) -> dict[str, str]:
+        """A digest of each file or folder at the top."""
+        files: dict[str, dict[str, str]] = {}
+        for place, source in self.entries.items():
+            if isinstance(source, Path) and "__pycache__" not in place.parts:
+                files.setdefault(place.parts[0], {})[str(place)] = digest_of_file(source)
+        return {top: digest_of(below) for top, below in files.items()} | {
+            str(place): digest_of([template.literals, [*map(str, template.placeholders)]])
+            for place, template in self.templates()
+        }
 
     def joined(self, other: "Inputs") -> "Inputs":
         return Inputs({**self.entries, **other.entries})
@@ -68,7 +72,11 @@ class Inputs:
 
 
 def gather(
-    home: Path, files: Iterable[str], templates: Iterable[str], variables: Collection[str]
+    home: Path,
+    files: Iterable[str],
+    templates: Iterable[str],
+    params: Mapping[str, Domain],
+    stdin: Iterable[str] = (),
 ) -> Inputs:
     """Find the supporting files and read the templates, which may be among those files."""
     sources: dict[PurePath, Path] = {}
@@ -76,10 +84,12 @@ def gather(
         for place, path in _tree(place_of(name), _existing(home, name, "files")):
             _claim(sources, place, path)
     filled = {}
-    for name in templates:
-        path = _existing(home, name, "templates")
+    for name, key in (
+        dict.fromkeys(stdin, "stdin") | dict.fromkeys(templates, "templates")
+    ).items():
+        path = _existing(home, name, key)
         _claim(sources, place_of(name), path)
-        filled[place_of(name)] = _template(path, variables, f"template {name!r}")
+        filled[place_of(name)] = _template(path, params, f"template {name!r}")
     copied = {place: None if path.is_dir() else path for place, path in sources.items()}
     return Inputs({**copied, **filled})
 
@@ -119,11 +129,11 @@ def _claim(sources: dict[PurePath, Path], place: PurePath, path: Path) -> None:
         raise SimulatorError(f"{sources[place]} and {path} would both be copied to '{place}'")
 
 
-def _template(path: Path, variables: Collection[str], where: str) -> Content:
+def _template(path: Path, params: Mapping[str, Domain], where: str) -> Content:
     if not path.is_file():
         raise SimulatorError(f"{where} is not a file; list a folder under files")
     text = as_unix_text(path.read_bytes())
-    return Content(Template.parse(text, variables, where), _mode(path))
+    return Content(Template.parse(text, params, where), _mode(path))
 
 
 def _loaded(path: Path) -> Content:

@@ -1,10 +1,13 @@
 """What a study gives its simulator, and what it needs back."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, TypeVar
+
+from .errors import EvaluationFailed
 
 Value: TypeAlias = float | int | str | bool
+_Output = TypeVar("_Output")
 
 
 @dataclass(frozen=True)
@@ -17,6 +20,12 @@ class Domain:
     """How far a format may round a value."""
     relative: bool = False
     """Whether the tolerance is a share of the value."""
+    continuous: bool = False
+    """Whether it also takes every value between the examples."""
+    sources: frozenset[str] = frozenset()
+    """The variables that a formula is made of."""
+    is_formula_constant: bool = False
+    """Whether it is a fixed variable that a formula uses, and so has a use without a template."""
 
 
 @dataclass(frozen=True)
@@ -47,3 +56,18 @@ class Interface:
         """A trial's params in the declared order, with numpy's scalars as Python's."""
         values = {name: params[name] for name in self.params}
         return {name: v.item() if hasattr(v, "item") else v for name, v in values.items()}
+
+
+def listed_for(outputs: Sequence[_Output], count: int) -> Sequence[_Output]:
+    """An output that is both an objective and a constraint may be given once or twice."""
+    distinct = list(dict.fromkeys(outputs))
+    return distinct if count == len(distinct) else outputs
+
+
+def places_by_name(names: Sequence[str], values: Sequence[float]) -> dict[str, int]:
+    """The index of each name's value. One that is given twice must be the same both times."""
+    places: dict[str, int] = {}
+    for index, name in enumerate(names):
+        if (first := values[places.setdefault(name, index)]) != values[index]:
+            raise EvaluationFailed(f"{name!r} is given as both {first!r} and {values[index]!r}")
+    return places

@@ -10,9 +10,7 @@ from pathlib import Path
 
 from .errors import EvaluationFailed
 from .processes import Process, ProcessGroups, await_groups, exit_waiter
-
-STDOUT = "mts-stdout.txt"
-STDERR = "mts-stderr.txt"
+from .reading.source import STDERR, STDOUT
 
 
 @dataclass(frozen=True)
@@ -68,6 +66,8 @@ def _run_step(job: Job, step: Step, groups: ProcessGroups, started: float) -> in
             groups.watch(exit_waiter(process), (stdout, stderr), job.timeout, started)
             if process.returncode in job.exit_codes:
                 _await_stragglers(process, job)
+            else:
+                groups.doubt_signal(process.returncode)
         finally:
             groups.end(process)
     groups.raise_if_cancelled()

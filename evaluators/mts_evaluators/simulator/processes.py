@@ -9,18 +9,23 @@ import threading
 import time
 from collections.abc import Callable, Collection, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
 from pathlib import Path
 from typing import IO, Any, TypeAlias
 
 from .errors import EvaluationCancelled, EvaluationFailed
-from .output import clean_text
+from .reading.folder import OUTPUT_LIMIT, TOO_MUCH_OUTPUT
+from .reading.source import clean_text
+from .watchdog import Watchdog, groups_of, signal_groups
 
 Process: TypeAlias = subprocess.Popen[bytes]
 
-OUTPUT_LIMIT = 64 * 2**20
-TOO_MUCH_OUTPUT = f"the simulator's output is over the limit of {OUTPUT_LIMIT // 2**20} MiB"
+SECONDS_BETWEEN_SIGNALS = 3.0
 
+_BATCH_SIGNALS = {
+    getattr(signal, name)
+    for name in ("SIGTERM", "SIGINT", "SIGHUP", "SIGUSR1", "SIGUSR2", "SIGXCPU")
+    if hasattr(signal, name)
+}
 _GRACE_SECONDS = 2.0  # between SIGTERM and SIGKILL: time to hand back a licence
 _WATCH_SECONDS = 0.1  # a flood of output cannot fill a disk in this time
 _POLL_SECONDS = 0.01
@@ -35,16 +40,22 @@ class TimedOut(EvaluationFailed):
 
 
 class ProcessGroups:
-    """The process groups that one simulator has running."""
+    """The process groups that one simulator has running.
 
-    def __init__(self) -> None:
+    Args:
+        guarded: Have a watchdog end them if this process is killed.
+    """
+
+    def __init__(self, guarded: bool = False) -> None:
         self._lock = threading.Lock()
         self._running: set[Process] = set()
-        self._cancelled = False
+        self._cancelled = threading.Event()
+        self._guarded = guarded
+        self._watchdog: Watchdog | None = None
 
-    def __reduce__(self) -> tuple[type, tuple[()]]:
+    def __reduce__(self) -> tuple[type, tuple[bool]]:
         """A copy has started nothing."""
-        return ProcessGroups, ()
+        return ProcessGroups, (self._guarded,)
 
     def start(
         self,
@@ -75,7 +86,11 @@ class ProcessGroups:
     def _record(self, spawn: Callable[[], Process]) -> Process:
         with self._lock:
             self.raise_if_cancelled()
+            if self._guarded and not self._watchdog:
+                self._watchdog = Watchdog(_GRACE_SECONDS)
             process = _once_not_busy(spawn)
+            if self._watchdog:
+                self._watchdog.guard(process.pid)
             self._running.add(process)
         return process
 
@@ -106,16 +121,28 @@ class ProcessGroups:
         """Leave this group out of `cancel`."""
         with self._lock:
             self._running.discard(process)
+            if self._watchdog:
+                self._watchdog.release(process.pid)
 
     def cancel(self) -> None:
         """End every group, and start no more."""
         with self._lock:
-            self._cancelled = True
+            self._cancelled.set()
             running, self._running = self._running, set()
         _end_groups(running)
+        for process in running:
+            self.release(process)
+        if self._watchdog:
+            self._watchdog.dismiss()
+
+    def doubt_signal(self, status: int) -> None:
+        """A batch system signals a job's processes in turn, so ours may be next: await `cancel`."""
+        if -status in _BATCH_SIGNALS or status - 128 in _BATCH_SIGNALS:
+            self._cancelled.wait(SECONDS_BETWEEN_SIGNALS)
+        self.raise_if_cancelled()
 
     def raise_if_cancelled(self) -> None:
-        if self._cancelled:
+        if self._cancelled.is_set():
             raise EvaluationCancelled
 
 
@@ -164,12 +191,18 @@ def await_groups(processes: Collection[Process]) -> list[Process]:
 
 
 def _end_groups(processes: Collection[Process]) -> None:
+    leaders = {process.pid for process in processes if process.poll() is None}
+    others = signal_groups(groups_of(leaders) - leaders, signal.SIGTERM)
     alive = [process for process in processes if _signal_group(process, signal.SIGTERM)]
+    deadline = time.monotonic() + _GRACE_SECONDS
     try:
         alive = await_groups(alive)
+        while (others := signal_groups(others, 0)) and time.monotonic() < deadline:
+            time.sleep(_POLL_SECONDS)
     finally:  # a second Ctrl-C cuts the grace short, but spares nothing
         for process in alive:
             _signal_group(process, _KILL)
+        signal_groups(others, _KILL)
     for process in processes:
         process.wait()
 
@@ -181,10 +214,7 @@ def _signal_group(process: Process, number: int) -> bool:
             process.kill()
         return process.poll() is None
     process.poll()  # an exited leader counts as a member until it is collected
-    with suppress(ProcessLookupError, PermissionError):
-        os.killpg(process.pid, number)
-        return True
-    return False
+    return bool(signal_groups([process.pid], number))
 
 
 def describe_exit(status: int) -> str:

@@ -2,18 +2,28 @@
 
 import json
 import math
+import re
 import shlex
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, fields
-from pathlib import PurePath
 from typing import Any
 
 from ..durations import read_duration
 from .errors import SimulatorError, listing, suggestion
+from .reading.entries import fixed_name
 
-_COMMAND_ONLY = ("templates", "results", "driver", "units", "workdir", "keep")
-_COMMAND_ONLY += ("stdin", "fail_on", "exit_codes")
+_COMMAND_ONLY = (
+    "templates",
+    "stdin",
+    "fail_on",
+    "exit_codes",
+    "results",
+    "driver",
+    "units",
+    "workdir",
+    "keep",
+)
 
 
 @dataclass(frozen=True)
@@ -50,7 +60,7 @@ def read_settings(table: object, outputs: Sequence[str]) -> Settings:
         templates=_texts(table, "templates", "paths"),
         files=_texts(table, "files", "paths"),
         stdin=_stdin(table, len(steps)),
-        results=_results(table),
+        results=fixed_name("results", table["results"]) if "results" in table else None,
         fail_on=_texts(table, "fail_on", "texts"),
         exit_codes=_exit_codes(table.get("exit_codes", [0])),
         driver=_one_of(table, "driver", ("dakota", "nomad")),
@@ -88,6 +98,8 @@ def _text(table: Mapping[str, Any], key: str) -> str | None:
 
 
 def _steps(command: object) -> tuple[tuple[str, ...], ...]:
+    if isinstance(command, str) and re.fullmatch(r"[\w./~+-]+", command):
+        return ((command,),)
     if isinstance(command, list | tuple) and any(isinstance(s, list | tuple) for s in command):
         return tuple(map(_command, command))
     return (_command(command),)
@@ -139,22 +151,11 @@ def _stdin(table: Mapping[str, Any], steps: int) -> tuple[str | None, ...]:
     return tuple(name or None for name in names)
 
 
-def _exit_codes(codes: object) -> tuple[int, ...]:
+def _exit_codes(codes: Any) -> tuple[int, ...]:
     listed = codes if isinstance(codes, list | tuple) else [codes]
     if not listed or not all(type(code) is int and 0 <= code <= 255 for code in listed):
         raise SimulatorError(f"exit_codes must be a list of numbers from 0 to 255, not {codes!r}")
     return tuple(listed)
-
-
-def _results(table: Mapping[str, Any]) -> str | None:
-    results = _text(table, "results")
-    if results is None:
-        return None
-    path = PurePath(results)
-    # A file outside the folder would be shared by trials, and read by the wrong one.
-    if path.is_absolute() or ".." in path.parts or not path.parts or "{{" in results:
-        raise SimulatorError(f"results must be a fixed name in the trial's folder, not {results!r}")
-    return str(path)
 
 
 def _one_of(table: Mapping[str, Any], key: str, options: Sequence[str]) -> str | None:

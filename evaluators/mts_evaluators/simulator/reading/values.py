@@ -3,9 +3,18 @@
 import json
 import math
 import re
+from dataclasses import dataclass
+from decimal import Decimal
 
-from ..numbers import MANTISSA
-from .errors import EvaluationFailed, quoted
+from ...numbers import MANTISSA, plain_number
+from ..errors import EvaluationFailed, quoted
+
+# Anything printed where a number should be. A bad one has to count, or the rest would shift.
+VALUE_LIKE = re.compile(r"[-+]?(?:[.,]?\d|\*{2}|(?i:nan[qs]?|inf|infinity|na|none|null)\b)")
+# With a decimal comma or thousands separators.
+LOCAL_NUMBER = re.compile(
+    r"[-+]?(?:\d*,\d+(?:[eEdD][-+]?\d+)?|\d{1,3}(?:,\d{3})+\.?\d*|\d{1,3}(?:\.\d{3})+,\d+)"
+)
 
 _FORTRAN_NUMBER = re.compile(
     # Fortran drops the E to make room for a three-digit exponent: 0.5771964-104.
@@ -42,6 +51,45 @@ _MORE_ARITHMETIC = re.compile(
     r"[-+]?\s*[.,]?\s*\d|[*/^\u00d7·]\s*[\d(]|x\s*\d|[eEdD]\s*[-+]?\s*\d|[ijeE](?!\w)"
 )
 _UNIT_THEN_NUMBER = re.compile(r"(?!(?i:at|after|in|for|of|on|with)\s)[^\W\d]+\s+\d")
+
+
+_SPICE_SCALES = {
+    **{"t": "1e12", "g": "1e9", "meg": "1e6", "k": "1e3", "mil": "25.4e-6", "m": "1e-3"},
+    **{"u": "1e-6", "\u00b5": "1e-6", "\u03bc": "1e-6", "n": "1e-9", "p": "1e-12", "f": "1e-15"},
+}
+_SPICE_NUMBER = re.compile(
+    # SPICE itself would read MHz as millihertz, which is seldom what is meant.
+    rf"\s*+(?P<number>(?>{MANTISSA}(?:[eE][-+]?\d{{1,3}})?))(?!M(?i:hz|ohm|\u03a9))"
+    rf"(?P<scale>(?i:{'|'.join(_SPICE_SCALES)}))[^\W\d]*+(?!\d)"
+)
+
+
+@dataclass(frozen=True)
+class Notation:
+    """How one output's numbers are written."""
+
+    name: str
+    unit: str | None = None
+    spice: bool = False
+
+    def value(self, text: str) -> float:
+        """The number that starts a cell, or the rest of a line after `name =`."""
+        if not self.unit and (plain := plain_number(text)) is not None and math.isfinite(plain):
+            return plain
+        return read_value(self.name, self._unscaled(text), self.unit)
+
+    def data(self, value: object) -> float:
+        return read_data(self.name, self._unscaled(value) if isinstance(value, str) else value)
+
+    def _unscaled(self, text: str) -> str:
+        if not (self.spice and (match := _SPICE_NUMBER.match(text))):
+            return text
+        scaled = Decimal(match["number"]) * Decimal(_SPICE_SCALES[match["scale"].lower()])
+        return f"{scaled:e}{text[match.end() :]}"
+
+
+def is_number(token: str) -> bool:
+    return _FORTRAN_NUMBER.fullmatch(token) is not None
 
 
 def read_number(name: str, token: str) -> float:
@@ -84,7 +132,7 @@ def _doubt_about(name: str, rest: str, text: str) -> str | None:
         return (
             "has a multiplier; print the plain number or, if the unit never changes, add "
             f"units = {{ {json.dumps(name)} = {json.dumps(word)} }} to [simulator]"
-        )
+        ) + '. For SPICE\'s multipliers, give its entry suffixes = "spice"' * (attached)
     if attached:
         unit = PLAIN_UNIT.match(rest)
         if unit is None:

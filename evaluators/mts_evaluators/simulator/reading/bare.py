@@ -3,29 +3,29 @@
 import re
 from collections.abc import Sequence
 
-from .errors import EvaluationFailed, listing, quoted
-from .values import read_number
-
-# Anything printed where a number should be. A bad one has to count, or the rest would shift.
-VALUE_LIKE = re.compile(r"[-+]?(?:[.,]?\d|\*{2}|(?i:nan[qs]?|inf|infinity|na|none|null)\b)")
+from ..errors import EvaluationFailed, listing, quoted
+from ..interface import listed_for, places_by_name
+from .cells import LONGEST_LINE
+from .source import Reading, Source
+from .values import LOCAL_NUMBER, VALUE_LIKE, Notation
 
 _SEPARATOR = re.compile(r"\s*+[;,]\s++|\s*+;|\s++")
-_LOCAL_NUMBER = re.compile(
-    r"[-+]?(?:\d*,\d+(?:[eEdD][-+]?\d+)?|\d{1,3}(?:,\d{3})+\.?\d*|\d{1,3}(?:\.\d{3})+,\d+)"
-)
-LONGEST_LINE = 100_000  # far more than 1,020 outputs need
 
 
-def read_bare_numbers(text: str, names: Sequence[str]) -> list[float]:
-    """Exactly one number for each name, in one block of lines that hold nothing else."""
-    tokens: list[str] = []
+def read_bare_numbers(source: Source, outputs: Sequence[Notation]) -> dict[str, Reading]:
+    """Exactly one number for each output, in one block of lines that hold nothing else.
+
+    An output that is listed twice, as an objective and as a constraint, may be printed once.
+    """
+    names = [output.name for output in outputs]
+    tokens: list[tuple[str, int]] = []
     heading = interruption = ""
-    for match in re.finditer(r"\S.*", text):
+    for match in re.finditer(r"\S.*", source.text):
         line = match[0]
         if fields := _numeric_fields(line):
             if interruption:
                 raise _unmatched(names, f"{quoted(interruption)} stands among its bare numbers")
-            tokens += fields
+            tokens += [(field, match.start()) for field in fields]
         elif tokens:
             interruption = interruption or line
         else:
@@ -33,12 +33,16 @@ def read_bare_numbers(text: str, names: Sequence[str]) -> list[float]:
         if len(tokens) > len(names):
             raise _unmatched(names, f"it has more than {len(names)} bare numbers")
     if not tokens:
-        raise EvaluationFailed(f"the output has no value for {listing(names)}")
-    _check_heading(heading, names)
-    values = [read_number(name, token) for name, token in zip(names, tokens, strict=False)]
-    if len(values) < len(names):
+        raise EvaluationFailed(f"the output has no value for {listing(dict.fromkeys(names))}")
+    _check_heading(heading, [*dict.fromkeys(names)])
+    outputs = listed_for(outputs, len(tokens))
+    values = [output.data(token) for output, (token, _) in zip(outputs, tokens, strict=False)]
+    if len(values) < len(outputs):
         raise _unmatched(names, f"it has only {len(values)} of {len(names)} bare numbers")
-    return values
+    return {
+        name: Reading(values[index], source, tokens[index][1], nameless=True)
+        for name, index in places_by_name([output.name for output in outputs], values).items()
+    }
 
 
 def _numeric_fields(line: str) -> list[str]:
@@ -53,7 +57,7 @@ def _numeric_fields(line: str) -> list[str]:
     fields = [
         field
         for token in _SEPARATOR.split(line.rstrip(",;"))
-        for field in ([token] if _LOCAL_NUMBER.fullmatch(token) else token.split(","))
+        for field in ([token] if LOCAL_NUMBER.fullmatch(token) else token.split(","))
     ]
     return fields if all(VALUE_LIKE.match(field) or not field for field in fields) else []
 

@@ -1,0 +1,231 @@
+"""Reading one column of a table: the right cell of each row, or a failure."""
+
+import re
+from bisect import bisect_left
+from collections import Counter
+from collections.abc import Sequence
+from functools import cached_property, lru_cache
+from itertools import pairwise
+
+from ..errors import Ambiguous, EvaluationFailed, listing
+from .blocks import Block
+from .cells import REMEMBERED_OUTLINES, Span, lined_up, outline, shape, split
+from .entries import Entry
+from .selection import chosen_rows, select
+from .source import Reading
+from .table import Table, find_table
+from .titles import groups_in, matching, titled_column, titles_of, uncommented
+from .values import Notation
+
+_FRACTION = re.compile(r"\.\d{3,}$|\.\d*+[eEdD][-+]\d+$")
+_SENTENCE = re.compile(r"[=:]|(?<!\S)[-+]?\.?\d")
+_NEXT_WORD = re.compile(r" {1,2}[^\W\d]\S+")
+
+
+def read_column(block: Block, entry: Entry, notation: Notation) -> Reading:
+    source, table = block.source, find_table(block)
+    if table is None:
+        ends = [block.top] * bool(entry.after) + [block.repeat] * (block.repeat < len(source.text))
+        raise EvaluationFailed(
+            f"{entry.name!r}: no line of its block in {source.title} starts with a number; "
+            f"a value that follows a word is read with label or pattern{source.cite(*ends)}"
+        )
+    cells = _Characters(table, entry) if entry.chars else _Column(table, entry)
+    _refuse_two_tables(block, table, entry)
+    span_in = lru_cache(REMEMBERED_OUTLINES)(cells.span_in)
+
+    def read(index: int) -> float:
+        row = table.row(index)
+        start, end = span_in(outline(row))
+        if not row[start:end].strip():
+            raise EvaluationFailed(f"{entry.name!r} has an empty cell")
+        if table.rows[index] + end >= len(source.text):
+            _refuse_cut_short(table, entry, row[start:end])
+        unit = None if entry.chars or table.delimiter else _NEXT_WORD.match(row, end)
+        return notation.value(row[start:end] + (unit[0] if unit else ""))
+
+    return select(entry, source, table.rows, read)
+
+
+def _refuse_two_tables(block: Block, table: Table, entry: Entry) -> None:
+    """A heading that comes again may start another table, or another page of this one."""
+    own = bisect_left(table.rows, block.repeat)
+    if own < len(table.rows) and chosen_rows(entry, own) != chosen_rows(entry, len(table.rows)):
+        raise Ambiguous(
+            f"{entry.name!r}: {entry.after!r} comes again with no blank line before it, "
+            "so `until` must say where the table ends"
+            + table.source.cite(block.top, block.repeat)
+            + entry.advice("To end it there", until=entry.after)
+        )
+
+
+def _refuse_cut_short(table: Table, entry: Entry, cell: str) -> None:
+    """The file ends in this cell, which has fewer digits than the rows above always have."""
+    above = [outline(table.row(index)).rstrip() for index in range(len(table.rows))[-6:-1]]
+    ends = {match[0] if (match := _FRACTION.search(row)) else "" for row in above}
+    lengths = set(map(len, ends))
+    if len(above) > 1 and len(lengths) == 1 and len(cell.partition(".")[2]) + 1 < min(lengths):
+        raise EvaluationFailed(f"{entry.name!r}: the file ends in the middle of a number")
+
+
+class _Characters:
+    """A field at fixed character positions."""
+
+    def __init__(self, table: Table, entry: Entry) -> None:
+        assert entry.chars
+        self._table, self._name = table, entry.name
+        self._start, self._end = entry.chars[0] - 1, entry.chars[1]
+
+    @cached_property
+    def _usual_width(self) -> int | None:
+        widths = Counter(len(row.rstrip()) for row in self._table.outlines())
+        [(width, count)] = widths.most_common(1)
+        return width if 2 * count > widths.total() else None
+
+    def span_in(self, row: str) -> Span:
+        start, end = self._start, self._end
+        before, field, after = row[:start], row[start:end], row[end:]
+        touches_left = bool(before[-1:].strip() and field[:1].strip())
+        touches_right = bool(field[-1:].strip() and re.match(r"[\d.]", after))
+        if (
+            (touches_left and re.search(r"[-+]$|[\d.][eEdD]$|(?<!\S)\.$", before[-2:]))
+            or (field[-1:].strip() and re.match(r"[eEdD][-+]?\d", after))
+            or (touches_left and touches_right and "." not in field and "." in after[:1])
+        ):
+            raise EvaluationFailed(f"{self._name!r}: chars cuts through a number")
+        # C widens a field that is too narrow, and so moves all that follows.
+        if (touches_left or touches_right) and len(row.rstrip()) != self._usual_width:
+            raise EvaluationFailed(
+                f"{self._name!r}: the rows differ in length, so their fields may have shifted"
+            )
+        return start, min(end, len(row))
+
+
+class _Column:
+    """A column by its number or title. Each row is held against the fullest one."""
+
+    def __init__(self, table: Table, entry: Entry) -> None:
+        self._table, self._entry = table, entry
+        self._fullest = outline(table.row(table.fullest))
+        self._shape = shape(self._fullest, table.delimiter)
+        self._cells = split(self._fullest, table.delimiter)
+        self._titles = table.source.line(table.heading[0]) if table.heading else ""
+        self._wider_heading = self._find_wider_heading()
+        self._index = self._find_index()
+
+    def _find_wider_heading(self) -> list[Span]:
+        """The titles, where there are more of them than any row has cells."""
+        line, delimiter = self._titles, self._table.delimiter
+        if _SENTENCE.search(line) or any(titles_of(line, self._table)):
+            return []
+        if delimiter and re.search(rf"[{delimiter}]\S", line):
+            raise self._shifted("the heading and the rows differ in their number of cells", True)
+        groups = groups_in(line)
+        return groups if not delimiter and len(groups) > len(self._cells) else []
+
+    def _find_index(self) -> int:
+        table, entry, column = self._table, self._entry, self._entry.column
+        if isinstance(column, int):
+            return column - 1
+        if column is None:
+            if len(self._shape) == 1:
+                return 0
+            raise Ambiguous(
+                f"{entry.name!r}: its rows have {len(self._shape)} columns; say which one is meant"
+                + self._shown()
+                + entry.advice("For the last", column=len(self._shape))
+            )
+        found = matching([self._titles[start:end] for start, end in self._wider_heading], column)
+        index = found[0] if len(found) == 1 else titled_column(table, entry, column)
+        if index is None:
+            raise self._no_title(column)
+        return index
+
+    def _no_title(self, title: str) -> EvaluationFailed:
+        table, entry, source = self._table, self._entry, self._table.source
+        is_title = re.compile(rf"(?i)(?<!\w){re.escape(title)}(?!\w)").search
+        if any(is_title(source.line(place)) for place in table.heading):
+            return EvaluationFailed(
+                f"{entry.name!r}: the titles do not match the cells one to one, so {title!r} "
+                f"could be any column. If no cell is missing, give its number{self._shown()}"
+            )
+        message = f"{entry.name!r}: no column has the title {title!r}"
+        if titles := next(titles_of(self._titles, table), None):
+            message += f"; the titles are {listing(each.strip() for each in titles)}"
+        if elsewhere := is_title(source.text, table.rows[0]):
+            message += f". If the table is further down, find it with `after`{self._shown()}"
+            return EvaluationFailed(message + source.cite(elsewhere.start()))
+        return EvaluationFailed(message + self._shown())
+
+    def span_in(self, row: str) -> Span:
+        delimiter, index = self._table.delimiter, self._index
+        cells, own_shape = split(row, delimiter), shape(row, delimiter)
+        if self._wider_heading:
+            return self._by_position(cells, self._wider_heading)
+        if index >= len(self._cells):
+            raise EvaluationFailed(
+                f"{self._entry.name!r}: there is no column {index + 1}, only {len(self._cells)}"
+            )
+        if own_shape != self._shape:
+            return self._by_position(cells[: len(own_shape)], self._cells[: len(self._shape)])
+        if not self._is_fullest_sound or (not delimiter and self._has_other_gap(row, cells)):
+            raise self._shifted("the rows differ in their cells")
+        return cells[index] if index < len(cells) else (0, 0)
+
+    @cached_property
+    def _is_fullest_sound(self) -> bool:
+        """The fullest row may itself be the odd one, such as two that ran together."""
+        shapes = self._table.shapes
+        is_usual = 2 * shapes[self._shape] > shapes.total()
+        is_titled = isinstance(self._entry.column, str)
+        return is_usual or is_titled or len(uncommented(self._titles).split()) == len(self._cells)
+
+    def _has_other_gap(self, row: str, cells: Sequence[Span]) -> bool:
+        """Two rows with equally many cells may each lack a different one."""
+        if "\t" in row or _gaps(cells) == _gaps(self._cells):
+            return False
+        upto = self._index + 1
+        return (_is_blank_at(self._fullest, cells[:upto]) and _is_blank_at(row, self._cells)) or (
+            _is_blank_at(row, self._cells[:upto]) and _is_blank_at(self._fullest, cells)
+        )
+
+    def _by_position(self, cells: Sequence[Span], columns: Sequence[Span]) -> Span:
+        is_short = not self._table.delimiter and len(cells) < len(columns)
+        found = lined_up(cells, columns) if is_short else None
+        if found is None:
+            raise self._shifted(
+                "this row has other cells than the table", bool(self._wider_heading)
+            )
+        if self._index not in found:
+            return 0, 0
+        position = found.index(self._index)
+        if self._wider_heading and isinstance(self._entry.column, int) and position != self._index:
+            raise self._shifted("a column is empty, so a number could count titles or cells", True)
+        return cells[position]
+
+    def _shifted(self, why: str, with_heading: bool = False) -> EvaluationFailed:
+        table = self._table
+        odd = (
+            i
+            for i, row in enumerate(table.outlines())
+            if shape(row, table.delimiter) != self._shape
+        )
+        other = next(odd, table.fullest) if not self._is_fullest_sound else table.fullest
+        places = [*table.heading[:with_heading], table.rows[other]]
+        return EvaluationFailed(
+            f"{self._entry.name!r}: {why}, and a cell could be its neighbour"
+            f"\nCompare:{table.source.cite(*places)}"
+            "\nFixed-width fields are read with chars, and rows or until leave lines out."
+        )
+
+    def _shown(self) -> str:
+        table = self._table
+        return table.source.cite(*table.heading[:1], table.rows[table.fullest])
+
+
+def _gaps(cells: Sequence[Span]) -> list[int]:
+    return [second[0] - first[1] for first, second in pairwise(cells)]
+
+
+def _is_blank_at(row: str, cells: Sequence[Span]) -> bool:
+    return any(not row[max(start - 1, 0) : end + 1].strip() for start, end in cells)
