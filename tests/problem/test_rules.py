@@ -136,6 +136,10 @@ def test_a_settled_point_is_allowed_and_stays(name):
     assert known.allowed(settled).all()
     assert (known.rules(settled) <= 0).all()
     assert (known.settle(settled) == settled).all()
+    some = known.settle_some(points)
+    assert len(some)
+    assert (known.settle(some) == some).all()
+    assert (points == given).all()
 
 
 def test_a_point_outside_a_plane_goes_to_the_nearest_inside():

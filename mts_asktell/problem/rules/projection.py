@@ -15,26 +15,29 @@ MOST_PIVOTS = 8
 RIDGE = 1e-11
 # A band this narrow, in the unit cube, is aimed at in its middle: fractions then sum to 1.
 NARROW = 1e-4
+# Steps near a curved limit from outside for ever. So from the second on, they aim beyond it by
+# this share of their length.
+OVERSHOOT = 0.1
 # Entries of the Jacobians that are held at a time.
 MOST_FLOATS = 2**20
 
 
-def project(system: System, points: Array, movable: Mask) -> Array:
+def project(system: System, points: Array, movable: Mask, steps: int = MOST_STEPS) -> Array:
     """Move only the `movable` coordinates. A row that cannot get there ends wherever it got."""
     moved = points.copy()
     rows = max(MOST_FLOATS // max(len(system.low) * len(movable), 1), 1)
     with np.errstate(all="ignore"):
         for start in range(0, len(points), rows):
-            _project_in_place(system, moved[start : start + rows], movable)
+            _project_in_place(system, moved[start : start + rows], movable, steps)
     return moved
 
 
-def _project_in_place(system: System, points: Array, movable: Mask) -> None:
+def _project_in_place(system: System, points: Array, movable: Mask, most_steps: int) -> None:
     relaxed = (movable & system.axes.discrete).any()
     clearance = system.clearance if relaxed else INSIDE
     least = system.axes.least
     todo = np.arange(len(points))
-    for _ in range(MOST_STEPS):
+    for step in range(most_steps):
         values, jacobians = system.linearise(points[todo])
         jacobians *= movable
         lengths = np.sqrt(np.einsum("nmk,nmk->nm", jacobians, jacobians))
@@ -46,11 +49,14 @@ def _project_in_place(system: System, points: Array, movable: Mask) -> None:
         lengths = np.where(usable, lengths[broken], np.inf)
         lower = np.where(usable, (system.low - values) / lengths + clearance, -np.inf)
         upper = np.where(usable, (system.high - values) / lengths - clearance, np.inf)
+        if step:
+            room = OVERSHOOT * np.maximum(lower, -upper).max(axis=1, keepdims=True)
+            lower, upper = lower + room, upper - room
         narrow, middle = upper - lower < NARROW, (lower + upper) / 2
         lower, upper = np.where(narrow, middle, lower), np.where(narrow, middle, upper)
         here = points[todo]
-        room = np.minimum(least - here, 0.0), np.maximum(1 - least - here, 0.0)
-        steps = _shortest_steps(jacobians[broken] / lengths[..., None], lower, upper, *room)
+        box = np.minimum(least - here, 0.0), np.maximum(1 - least - here, 0.0)
+        steps = _shortest_steps(jacobians[broken] / lengths[..., None], lower, upper, *box)
         points[todo] = np.clip(here + np.where(np.isfinite(steps), steps, 0.0), 0.0, 1.0)
 
 

@@ -16,11 +16,13 @@ from . import sampling
 from .axes import Axes
 from .conflict import complaint
 from .enumeration import Listing, every_combination, every_point, list_points
-from .repair import nearest, repair, retreat
+from .repair import nearest, repair, repair_briefly, retreat
 from .system import Mask, System
 
 # Steps that take a sample away from the shared walkers, so that each seed has points of its own.
 FRESH_STEPS = 6
+# `settle_some` moves as many rows as have this many slopes in all, which takes about a millisecond.
+MOST_SLOPES, FEWEST_MOVED = 7200, 12
 
 
 class Region:
@@ -72,6 +74,18 @@ class Region:
             else:
                 found[~allowed] = retreat(system, lost, self._anchors)
         return self._joined(points, found)
+
+    def settle_some(self, points: Array) -> Array:
+        system = self._system
+        found = system.axes.snap(points[:, self._involved])
+        allowed = system.allowed(found)
+        if len(outside := np.flatnonzero(~allowed)):
+            most = max(MOST_SLOPES // max(len(system.low) * len(self._involved), 1), FEWEST_MOVED)
+            moved = outside[:: -math.ceil(len(outside) / most)]
+            found[moved], allowed[moved] = repair_briefly(system, found[moved])
+        if not allowed.any():
+            return self.settle(points[-1:])
+        return self._joined(points[allowed], found[allowed])
 
     def sample(self, rng: np.random.Generator, count: int) -> Array:
         return self._joined(rng.random((count, self._axes.dimension)), self._draw(rng, count))

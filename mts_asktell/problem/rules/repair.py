@@ -21,6 +21,8 @@ BROKEN = 1e-3
 RETREATS = (0.5, 0.1)
 # Points tried along that way at last, which find the boundary to a part in this many.
 LINE_POINTS = 32
+# Newton steps that suffice for most rows near the rules; before rounding, precision is wasted.
+BRIEF_STEPS, BRIEF_RELAXED_STEPS = 4, 1
 # Coordinates of trial points that are held at a time.
 MOST_FLOATS = 2**20
 
@@ -35,6 +37,16 @@ def repair(system: System, points: Array) -> tuple[Array, Mask]:
         points[lost] = stage(points[lost])
         allowed[lost] = system.allowed(points[lost])
     return points, allowed
+
+
+def repair_briefly(system: System, points: Array) -> tuple[Array, Mask]:
+    """As `repair`, for rows that break a rule, but giving up on those that need much work."""
+    axes = system.axes
+    if (axes.discrete & axes.ordered).any():
+        points = axes.snap(project(system, points, axes.ordered, BRIEF_RELAXED_STEPS))
+    if not axes.discrete.all():
+        points = project(system, points, ~axes.discrete, BRIEF_STEPS)
+    return points, system.allowed(points)
 
 
 def retreat(system: System, points: Array, anchors: Array) -> Array:
