@@ -12,7 +12,7 @@ from ..problem.problem import Problem, definition_of
 from ..problem.told import Told, read_result
 from ..problem.variables import is_number
 from ..search.contract import Values
-from .ledger import DROPPED, FAILED, Ledger
+from .ledger import FAILED, Ledger
 from .trial import Trial, is_from
 
 
@@ -25,7 +25,7 @@ def row_of(ledger: Ledger, trial_or_id: Any) -> int:
     if is_number(row) and 0 <= row < len(ledger.points) and row == int(row):
         if ledger.has_row(int(row)):
             return int(row)
-        if ledger.status[int(row)] == DROPPED:
+        if ledger.was_dropped(int(row)):
             raise UnknownTrialError(f"the added point {row!r} has been dropped")
     raise UnknownTrialError(f"no trial has the id {row!r}")
 

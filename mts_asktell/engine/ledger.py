@@ -58,7 +58,7 @@ class Ledger:
         """The latest row at each point."""
         self.pending: dict[int, None] = {}
         self.reopened: dict[int, None] = {}
-        """The pending trials that were reopened, in that order."""
+        """The trials that were reopened, in that order, and have not been handed out since."""
         self.revisions = 0
         """How often a row has been reopened."""
         self.starts: dict[bytes, None] = {}
@@ -160,6 +160,9 @@ class Ledger:
 
     def has_row(self, row: int) -> bool:
         return 0 <= row < len(self.status) and self.status[row] not in (LOST, DROPPED)
+
+    def was_dropped(self, row: int) -> bool:
+        return 0 <= row < len(self.status) and self.status[row] == DROPPED
 
     def is_added(self, row: int) -> bool:
         return self.status[row] == ADDED or row in self._added_failures

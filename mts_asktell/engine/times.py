@@ -14,7 +14,7 @@ class Times:
         self.last: float | None = None
         """The time of the latest event."""
         self.asked_at: dict[int, float] = {}
-        """When each pending trial was first handed out, or last reopened."""
+        """When each pending trial went out, or was last reopened."""
         self.pace: deque[tuple[float, int]] = deque(maxlen=PACE_READINGS)
         """Recent times, each with the number of evaluations before it."""
 

@@ -57,6 +57,10 @@ class Books:
                 self._add(row, x, values, details)
             case [records.REOPEN, int(row)]:
                 return self._reopen(row)
+            case [records.OFFER, int(row)]:
+                if row in ledger.reopened:
+                    del ledger.reopened[row]
+                    ledger.times.went_out(row)
             case _:
                 self._enter_setting(record)
         return True

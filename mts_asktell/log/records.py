@@ -20,6 +20,7 @@ TELL = "tell"  # [TELL, id, values], and perhaps a map of OUTPUTS and RUN_AT
 FAIL = "fail"  # [FAIL, id, reason]
 ADD = "add"  # [ADD, id, x, values], and perhaps a map of OUTPUTS and REASON
 REOPEN = "reopen"  # [REOPEN, id]
+OFFER = "offer"  # [OFFER, id]: a reopened trial is handed out again
 ENQUEUE = "enqueue"  # [ENQUEUE, x]
 BUDGET = "budget"  # [BUDGET, number]
 SIMULATOR = "simulator"  # [SIMULATOR, map]: its fingerprint

@@ -18,8 +18,14 @@ from .optimizer import Optimizer, journal_of
 from .options import reason_text
 
 
-def add_failure(optimizer: Optimizer, params: Mapping[str, Any] | ArrayLike, reason: str) -> bool:
-    """As `add`, for a point that failed elsewhere."""
+def add_failure(
+    optimizer: Optimizer,
+    params: Mapping[str, Any] | ArrayLike,
+    reason: str,
+    objectives: Told = None,
+    constraints: Told = (),
+) -> bool:
+    """As `add`, for a point that failed elsewhere, with any values that it still gave."""
     point = definition_of(optimizer.problem).x_of(params).tobytes()
     with journal_of(optimizer) as journal:
         ledger = journal.books.ledger
@@ -27,8 +33,12 @@ def add_failure(optimizer: Optimizer, params: Mapping[str, Any] | ArrayLike, rea
             return optimizer.fail(trial, reason)
         if not is_news(ledger, point, None):
             return False
-        details = {REASON: reason_text(reason)}
-        journal.commit((records.ADD, len(ledger.points), point, ledger.no_values, details))
+        values, extras = ledger.no_values, None
+        if objectives is not None:
+            told, extras = read_result(ledger.problem, point, objectives, constraints)
+            values = ledger.pack(*told)
+        record = records.ADD, len(ledger.points), point, values
+        journal.commit(with_details(record, {OUTPUTS: extras, REASON: reason_text(reason)}))
         return True
 
 

@@ -83,10 +83,8 @@ class Optimizer(Study):
             engine, ledger = journal.engine, self._ledger
             assert engine
             out = len(ledger.pending)
-            if waiting := self._to_offer_again:
-                # Some may have been told meanwhile.
-                self._to_offer_again = {row: None for row in waiting if row in ledger.pending}
-                out -= len(self._to_offer_again)
+            if self._to_offer_again:
+                out -= self._count_waiting()
             if ledger.budget is not None and ledger.evaluated + out >= ledger.budget:
                 raise self._no_trial(f"the budget of {ledger.budget} has been handed out")
             if self._to_offer_again:
@@ -252,10 +250,24 @@ class Optimizer(Study):
         self._journal = journal
         return journal
 
+    def _count_waiting(self) -> int:
+        """Some may have been told meanwhile. The count is exact only where the budget needs it."""
+        ledger, waiting = self._ledger, self._to_offer_again
+        is_over = (
+            ledger.budget is not None and ledger.evaluated + len(ledger.pending) > ledger.budget
+        )
+        if is_over:
+            waiting = self._to_offer_again = {row: None for row in waiting if row in ledger.pending}
+        while waiting and (first := next(iter(waiting))) not in ledger.pending:
+            del waiting[first]
+        return len(waiting)
+
     def _offer_again(self) -> Trial:
         self._journal.log.flush()
         waiting = self._to_offer_again
         trial = next((row for row in self._ledger.reopened if row in waiting), next(iter(waiting)))
+        if trial in self._ledger.reopened:
+            self._journal.commit((records.OFFER, trial))
         del waiting[trial]
         return trial_in(self._ledger, trial)
 

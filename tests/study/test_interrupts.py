@@ -16,6 +16,8 @@ CALLS = {
     "tell": lambda optimizer, trial: optimizer.tell(trial, *box_values(trial.x)),
     "fail": lambda optimizer, trial: optimizer.fail(trial, "crashed"),
     "add": lambda optimizer, trial: optimizer.add(POINT, *box_values(POINT)),
+    "enqueue": lambda optimizer, trial: optimizer.enqueue(POINT),
+    "reopen": lambda optimizer, trial: (optimizer.reopen(trial), optimizer.ask()),
 }
 
 
