@@ -10,6 +10,7 @@ from .commands.import_ import import_
 from .commands.init import init
 from .commands.keygen import keygen
 from .commands.recover import recover
+from .commands.reopen import reopen
 from .commands.replay import replay
 from .commands.report import report
 from .commands.run import run
@@ -50,7 +51,7 @@ def _mts(
     """
 
 
-_OPTIMIZING = init, run, serve, work, ask, tell, import_
+_OPTIMIZING = init, run, serve, work, ask, tell, import_, reopen
 _INSPECTING = status, export, report, replay, recover
 
 for _command in (*_OPTIMIZING, *_INSPECTING, keygen):

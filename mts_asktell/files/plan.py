@@ -61,7 +61,9 @@ class Plan:
 
     def without_options(self) -> Plan:
         """For resuming a log with its own options, which earlier flags may have set."""
-        return replace(self, budget=None, seed=None, strategy=None, keep_model=None, noisy=None)
+        return replace(
+            self, budget=None, seed=None, strategy=None, keep_model=None, noisy=self.noisy or None
+        )
 
     def new_evaluator(self) -> Evaluator:
         if self.make_evaluator is None:

@@ -88,9 +88,9 @@ def test_failures(rows, tell):
 @pytest.mark.parametrize(
     ("change", "expected"),
     [
-        (lambda row: {"width": float(row["width"]) * 1.001}, "'width': it is"),
-        (lambda row: {"width": f"{float(row['width']):.0e}"}, "'width': it is"),
-        (lambda row: {"turns": int(row["turns"]) ^ 1}, "'turns': it is"),
+        (lambda row: {"width": float(row["width"]) * 100 % 9999 + 1}, "'width': it is"),
+        (lambda row: {"width": 1e5}, "'width': it"),
+        (lambda row: {"turns": (int(row["turns"]) + 2) % 10 + 3}, "'turns': it is"),
         (lambda row: {"material": "steel" if "ä" in row["material"] else "Stähl"}, "'material'"),
         (lambda row: {"id": 2}, "but trial 2 has"),
         (lambda row: {"id": 77}, "no trial has the id 77"),

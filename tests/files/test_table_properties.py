@@ -23,7 +23,7 @@ LAYOUT = Layout(Problem({"x": {"low": 0, "high": 9}, "c": {"choices": ["a", 1]}}
 def read(data, layout=LAYOUT):
     with TemporaryDirectory() as folder:
         (path := Path(folder, "table")).write_bytes(data)
-        return read_entries(path, layout, layout.outputs, None, None)
+        return read_entries(path, layout, layout.outputs, None, None)[:2]
 
 
 @seeded

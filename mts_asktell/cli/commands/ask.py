@@ -17,6 +17,7 @@ from ..options import (
     FormatOption,
     KeepModelOption,
     LogOption,
+    NoisyOption,
     OutputOption,
     SeedOption,
     StrategyOption,
@@ -46,6 +47,7 @@ def ask(
     seed: SeedOption = None,
     strategy: StrategyOption = None,
     keep_model: KeepModelOption = None,
+    noisy: NoisyOption = None,
     log: LogOption = None,
 ) -> None:
     """Write new trials as a table to fill in."""
@@ -63,7 +65,13 @@ def ask(
         remark = f"{counted(len(logged.pending()), 'trial')} pending."
     else:
         with open_optimizer(
-            plan, log, budget=budget, seed=seed, strategy=strategy, keep_model=keep_model
+            plan,
+            log,
+            budget=budget,
+            seed=seed,
+            strategy=strategy,
+            keep_model=keep_model,
+            noisy=noisy,
         ) as optimizer:
             problem, trials = optimizer.problem, _new_trials(optimizer, count or 1)
             remark = _remark(len(trials), count or 1, len(optimizer.pending()))
@@ -87,11 +95,17 @@ def _check_new_file(path: Path | None, log: Path) -> None:
 
 
 def _new_trials(optimizer: Optimizer, count: int) -> list[Trial]:
-    # A resumed optimizer offers its pending trials first, but those are in earlier tables.
-    out = len(optimizer.pending())
-    for _ in range(out):
-        optimizer.ask_many(1)
-    if trials := optimizer.ask_many(count):
+    from ...study.view import ledger_of
+
+    with ledger_of(optimizer) as ledger:
+        out, reopened = len(ledger.pending), len(ledger.reopened)
+    trials = optimizer.ask_many(min(count, reopened))
+    if len(trials) < count:
+        # A resumed optimizer offers its other pending trials too, but those are in earlier tables.
+        for _ in range(out - reopened):
+            optimizer.ask_many(1)
+        trials += optimizer.ask_many(count - len(trials))
+    if trials:
         return trials
     if out and not optimizer.done:
         raise Mistake(

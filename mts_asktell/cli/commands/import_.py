@@ -7,6 +7,7 @@ from ..options import (
     DecimalOption,
     KeepModelOption,
     LogOption,
+    NoisyOption,
     SeedOption,
     SheetOption,
     StrategyOption,
@@ -14,6 +15,10 @@ from ..options import (
     TableArgument,
 )
 from ..terminal import note, say
+
+_TWO_RESULTS = (
+    "\nFor repeated measurements, add --noisy. To replace a result, use `mts tell --correct`."
+)
 
 
 def import_(
@@ -25,6 +30,7 @@ def import_(
     seed: SeedOption = None,
     strategy: StrategyOption = None,
     keep_model: KeepModelOption = None,
+    noisy: NoisyOption = None,
     log: LogOption = None,
 ) -> None:
     """Add a table of earlier results to a study.
@@ -41,7 +47,8 @@ def import_(
     log = log or plan.default_log
     layout = Layout(plan.problem)
     required = [*layout.free_variables, *layout.to_fill_in]
-    entries, unreadable = read_entries(file, layout, required, decimal and decimal.character, sheet)
+    mark = decimal and decimal.character
+    entries, unreadable, remarks = read_entries(file, layout, required, mark, sheet)
     entries, unfit = usable_entries(layout, entries)
     faults = unreadable + unfit
     if not entries and not faults:
@@ -54,13 +61,15 @@ def import_(
             seed=seed,
             strategy=strategy,
             keep_model=keep_model,
+            noisy=noisy,
         ) as optimizer:
             outcome = add_entries(optimizer, layout, entries)
         faults += outcome.faults
+    complaints = list_faults(faults) + (_TWO_RESULTS if entries and outcome.conflicts else "")
     if not entries or len(outcome.faults) == len(entries):
-        raise Mistake(f"no row of {file} can be used:\n{list_faults(faults)}")
+        raise Mistake(f"no row of {file} can be used:\n{complaints}")
     if faults:
-        note(f"Left out {counted(len(faults), 'row')} of {file}:\n{list_faults(faults)}")
+        note(f"Left out {counted(len(faults), 'row')} of {file}:\n{complaints}")
     say(
         f"Imported {counted(outcome.results, 'result')}"
         + (f" and {counted(outcome.failures, 'failure')}" if outcome.failures else "")
@@ -68,3 +77,5 @@ def import_(
         + (f"; {outcome.known:,} known already" if outcome.known else "")
         + (f"; {len(faults):,} left out." if faults else ".")
     )
+    for remark in remarks:
+        say(remark)

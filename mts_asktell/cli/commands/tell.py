@@ -1,5 +1,9 @@
 """`mts tell`"""
 
+from typing import Annotated
+
+import typer
+
 from ...errors import Mistake
 from ...files.paths import find_log
 from ...results.display import counted
@@ -10,6 +14,12 @@ from ..terminal import say
 def tell(
     study: StudyArgument,
     file: TableArgument,
+    correct: Annotated[
+        bool, typer.Option("--correct", help="Replace outcomes that were told before.")
+    ] = False,
+    as_run: Annotated[
+        bool, typer.Option("--as-run", help="Take the table's parameters, however far they moved.")
+    ] = False,
     decimal: DecimalOption = None,
     sheet: SheetOption = None,
     log: LogOption = None,
@@ -23,24 +33,26 @@ def tell(
     from ...files.tables.entries import list_faults, read_entries
     from ...files.tables.layout import Layout
     from ...files.tables.matching import is_failure
-    from ...files.tables.telling import check_entries, tell_entry
+    from ...files.tables.telling import Telling
     from ..summary import progress_of
 
     plan = read_plan(study)
     log = find_log(log or plan.default_log)
     layout = Layout(plan.problem)
     required = [layout.id, *layout.to_fill_in]
-    entries, faults = read_entries(file, layout, required, decimal and decimal.character, sheet)
+    mark = decimal and decimal.character
+    entries, faults, remarks = read_entries(file, layout, required, mark, sheet)
+    telling = Telling(layout, correct, as_run)
     with open_optimizer(plan.without_options(), log) as optimizer:
-        telling = check_entries(optimizer, layout, entries)
+        telling.check(optimizer, entries)
         if faults := [fault for fault in faults if not fault.is_aside] + telling.faults:
             raise Mistake(
                 f"nothing was told, because of {counted(len(faults), 'row')} of {file}:\n"
                 + list_faults(faults)
             )
-        for trial, entry in telling.news.items():
-            tell_entry(optimizer, trial, entry)
-    failures = sum(map(is_failure, telling.news.values()))
+        telling.file(optimizer)
+    remarks += [f"Trial {row}: {news.remark}." for row, news in telling.news.items() if news.remark]
+    failures = sum(is_failure(news.entry) for news in telling.news.values())
     say(
         f"Told {counted(len(telling.news) - failures, 'result')}"
         + (f" and {counted(failures, 'failure')}" if failures else "")
@@ -48,3 +60,5 @@ def tell(
         + f". Evaluated: {progress_of(optimizer)}; pending: {len(optimizer.pending()):,}."
         + (" The study is done." if optimizer.done else "")
     )
+    for remark in remarks:
+        say(remark)

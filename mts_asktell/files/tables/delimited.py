@@ -44,7 +44,7 @@ def _table(text: str, start: int, number: int, separator: str, layout: Layout) -
 
 
 def _names_outputs(cells: Sequence[str], layout: Layout) -> bool:
-    return layout.candidates(cells).keys() >= set(layout.outputs)
+    return layout.candidates(cells).keys() >= set(layout.outputs or layout.variables)
 
 
 def _records(text: str, start: int, number: int, separator: str) -> Iterator[Record]:

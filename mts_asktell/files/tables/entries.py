@@ -10,20 +10,20 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ...errors import Mistake
+from ...errors import Mistake, ResultError
 from ...problem.problem import definition_of
 from ...problem.variables import Choice, Value, Variable
 from ...results.display import listed
 from ..paths import read_at_most
-from .choices import ChoiceCells
+from .choices import SAVED_PRECISION, ChoiceCells
+from .extras import ExtraColumns
 from .files import LARGEST_TABLE, open_table
 from .layout import Layout
 from .numbers import NumberReader
 from .rows import Row, Table, is_blank
-from .text import fold, shown
+from .text import NO_VALUE, fold, shown
 
 _FAILED = re.compile(r"(?:fail|failed|failure|crashed|error)(?:\s*:\s*(.*))?", re.I | re.S)
-_NOT_YET = re.compile(r"n/?a|null|none|-+", re.IGNORECASE)
 _LISTED_FAULTS = 20  # enough to show the pattern, and still fit on a screen
 
 
@@ -53,16 +53,23 @@ class Entry:
     params: Sequence[Value | None]
     """In the problem's order; None where the table has nothing."""
     values: Sequence[float | None]
-    """Objectives, then constraints; None where the table has nothing."""
+    """As the layout's outputs; None where the table has nothing."""
+    extras: dict[str, float]
     failure: str | None
     """The reason, if the row is marked as failed."""
     status: str
 
 
+class Entries(NamedTuple):
+    readable: list[Entry]
+    faults: list[Fault]
+    remarks: list[str]
+    """For the user, about the table's other columns."""
+
+
 def read_entries(
     path: Path, layout: Layout, required: Collection[str], decimal: str | None, sheet: str | None
-) -> tuple[list[Entry], list[Fault]]:
-    """A table's readable rows, and what is wrong with the others."""
+) -> Entries:
     data = read_at_most(path, LARGEST_TABLE, "a table")
     entries, faults = [], []
     try:
@@ -78,7 +85,40 @@ def read_entries(
                 faults.append(unusable.fault)
     except Mistake as mistake:
         raise Mistake(f"{path}: {mistake}") from None
-    return entries, faults
+    remarks = reader.extras.settle(entry.extras for entry in entries)
+    if names := {name: None for entry in entries for name in entry.extras}:
+        remarks.append(f"Read as extra outputs: {listed(map(repr, names))}.")
+    return Entries(entries, faults, remarks)
+
+
+def point_of(layout: Layout, row: int, params: Sequence[Value | None]) -> dict[str, Value]:
+    """A row's parameters by name, checked. One that is fixed or idle needs no valid value."""
+    definition, point = definition_of(layout.problem), {}
+    faults: dict[str, str] = {}
+    for variable, param in zip(definition.variables, params, strict=True):
+        if param is None:
+            faults |= {variable.name: "it has no value"} if variable.size > 1 else {}
+            continue
+        point[variable.name] = value = _within_bounds(variable, param)
+        try:
+            variable.x_of(value)
+        except ResultError as error:
+            faults[variable.name] = str(error).replace(f"variable {variable.name!r}", "it", 1)
+    if faults and faults.keys() <= definition.condition_texts.keys():
+        with suppress(ResultError):
+            return definition.params_of(definition.x_of(point))
+    for name, complaint in faults.items():
+        raise Unusable(row, complaint, name)
+    return point
+
+
+def _within_bounds(variable: Variable, param: Value) -> Value:
+    """A bound such as pi, rounded outwards, is the bound."""
+    if isinstance(variable, Choice) or variable.low <= float(param) <= variable.high:
+        return param
+    bound = min(max(float(param), variable.low), variable.high)
+    slack = SAVED_PRECISION * min(abs(bound), variable.high - variable.low)
+    return bound if abs(float(param) - bound) <= slack else param
 
 
 def list_faults(faults: Collection[Fault]) -> str:
@@ -101,16 +141,21 @@ class _EntryReader:
         }
         numeric = [v.name for v in self._variables if not isinstance(v, Choice) or v.numeric]
         self._numbers = NumberReader(table, [*numeric, *layout.outputs], decimal)
+        self.extras = ExtraColumns(self._numbers)
+        self._conditional = definition_of(layout.problem).condition_texts
 
     def read(self, row: Row) -> Entry:
         layout = self._layout
         params = [self._param(row, variable) for variable in self._variables]
         values = [self._value(row, title) for title in layout.outputs]
         failure = self._failure(row)
-        if failure is not None and all(v is not None and math.isfinite(v) for v in values):
+        is_complete = bool(values) and all(v is not None and math.isfinite(v) for v in values)
+        if failure is not None and is_complete and not definition_of(layout.problem).formula_texts:
             raise Unusable(row.number, "it is marked as failed, yet has every result")
         status = fold(_text(row.cells.get(layout.status)))
-        return Entry(row.number, self._id(row), params, values, failure, status)
+        return Entry(
+            row.number, self._id(row), params, values, self.extras.read(row), failure, status
+        )
 
     def _id(self, row: Row) -> object:
         cell = row.cells.get(self._layout.id)
@@ -132,7 +177,8 @@ class _EntryReader:
             )
         else:
             value = self._numbers.read(cell, row.number, title)
-        if value is None and not is_blank(cell):
+        is_idle = title in self._conditional and NO_VALUE.fullmatch(_text(cell))
+        if value is None and not (is_blank(cell) or is_idle):
             raise Unusable(row.number, f"{shown(cell)} is not {_expected(variable)}", title)
         return value
 
@@ -141,7 +187,7 @@ class _EntryReader:
         value = self._numbers.read(cell, row.number, title)
         if value is None:
             text = _text(cell)
-            if text and not (_NOT_YET.fullmatch(text) or _FAILED.fullmatch(text)):
+            if text and not (NO_VALUE.fullmatch(text) or _FAILED.fullmatch(text)):
                 raise Unusable(row.number, f"{shown(cell)} is not a number", title)
         return value
 

@@ -3,17 +3,16 @@
 import math
 from dataclasses import dataclass, field
 
+from ...engine.admission import pending_at
 from ...engine.ledger import Ledger
-from ...errors import ResultError
+from ...errors import ConflictingResultError, ResultError
 from ...problem.problem import definition_of
-from ...problem.variables import Choice, Value, Variable
 from ...study.optimizer import Optimizer
 from ...study.view import ledger_of
-from .choices import SAVED_PRECISION
-from .entries import Entry, Fault, Unusable
+from .entries import Entry, Fault, Unusable, point_of
 from .layout import Layout
-from .matching import changed_param, repeats_outcome, trial_of
-from .telling import tell_entry
+from .matching import changed_params, repeats_outcome, trial_of
+from .telling import add_entry
 
 
 @dataclass
@@ -21,6 +20,7 @@ class Import:
     results: int = 0
     failures: int = 0
     known: int = 0
+    conflicts: int = 0
     faults: list[Fault] = field(default_factory=list)
 
 
@@ -29,7 +29,7 @@ def usable_entries(layout: Layout, entries: list[Entry]) -> tuple[list[Entry], l
     usable, faults = [], []
     for entry in entries:
         try:
-            _point(layout, entry)
+            point_of(layout, entry.row, entry.params)
             _check_finished(layout, entry)
             usable.append(entry)
         except Unusable as unusable:
@@ -39,11 +39,13 @@ def usable_entries(layout: Layout, entries: list[Entry]) -> tuple[list[Entry], l
 
 def add_entries(optimizer: Optimizer, layout: Layout, entries: list[Entry]) -> Import:
     outcome = Import()
+    matched: set[int] = set()
     for entry in entries:
         try:
             with ledger_of(optimizer) as ledger:
-                is_news = _add(optimizer, ledger, layout, entry)
+                is_news = _add(optimizer, ledger, layout, entry, matched)
         except ResultError as conflict:
+            outcome.conflicts += isinstance(conflict, ConflictingResultError)
             outcome.faults.append(Fault(entry.row, f"its point is in the study, where {conflict}"))
             continue
         if not is_news:
@@ -55,49 +57,32 @@ def add_entries(optimizer: Optimizer, layout: Layout, entries: list[Entry]) -> I
     return outcome
 
 
-def _add(optimizer: Optimizer, ledger: Ledger, layout: Layout, entry: Entry) -> bool:
-    point = _point(layout, entry)
-    at_point = ledger.id_of.get(definition_of(optimizer.problem).x_of(point).tobytes())
+def _add(
+    optimizer: Optimizer, ledger: Ledger, layout: Layout, entry: Entry, matched: set[int]
+) -> bool:
+    """With noise, equal rows of one table are so many measurements, each `matched` to its own."""
+    point = point_of(layout, entry.row, entry.params)
+    x = definition_of(optimizer.problem).x_of(point).tobytes()
+    rows = ledger.rows_at(x)
     # A table of this study's own may come back rounded, and then only its ids tell the points.
     by_id = trial_of(ledger, entry)
-    if by_id is not None and changed_param(ledger, by_id, entry):
+    if by_id is not None and changed_params(ledger, by_id, entry):
         by_id = None
-    for trial in (at_point, by_id):
-        if trial is not None and repeats_outcome(ledger, trial, entry):
+    for row in (by_id, *rows):
+        if row is not None and row not in matched and repeats_outcome(ledger, row, entry):
+            matched.update([row] * ledger.noisy)
             return False
-    trial = by_id if at_point is None else at_point
-    if trial is not None and trial in ledger.pending:
-        tell_entry(optimizer, trial, entry)
-        return True
-    if entry.failure is not None and at_point is not None:
-        return False  # the point has a result since, which says more than a failure
-    count = len(optimizer.problem.objective_names)
-    return optimizer.add(point, entry.values[:count], entry.values[count:])
-
-
-def _point(layout: Layout, entry: Entry) -> dict[str, Value]:
-    point = {}
-    for variable, param in zip(definition_of(layout.problem).variables, entry.params, strict=True):
-        if param is None and variable.size == 1:
-            continue
-        if param is None:
-            raise Unusable(entry.row, "it has no value", variable.name)
-        point[variable.name] = value = _within_bounds(variable, param)
-        try:
-            variable.x_of(value)
-        except ResultError as error:
-            complaint = str(error).replace(f"variable {variable.name!r}", "it", 1)
-            raise Unusable(entry.row, complaint, variable.name) from None
-    return point
-
-
-def _within_bounds(variable: Variable, param: Value) -> Value:
-    """A bound such as pi, rounded outwards, is the bound."""
-    if isinstance(variable, Choice) or variable.low <= float(param) <= variable.high:
-        return param
-    bound = min(max(float(param), variable.low), variable.high)
-    slack = SAVED_PRECISION * min(abs(bound), variable.high - variable.low)
-    return bound if abs(float(param) - bound) <= slack else param
+    trial = (
+        by_id if by_id in ledger.pending and by_id in (rows or [by_id]) else pending_at(ledger, x)
+    )
+    matched.update([len(ledger.points) if trial is None else trial] * ledger.noisy)
+    if trial is None:
+        # A result at that point says more than a failure.
+        is_outdated = entry.failure is not None and bool(rows) and not ledger.noisy
+        return not is_outdated and add_entry(optimizer, layout, point, entry)
+    if entry.failure is None:
+        return optimizer.tell(trial, *layout.told(entry.values, entry.extras))
+    return optimizer.fail(trial, entry.failure)
 
 
 def _check_finished(layout: Layout, entry: Entry) -> None:

@@ -22,7 +22,7 @@ def looks_like_json(text: str) -> bool:
 
 def read_json(text: str, layout: Layout, required: Collection[str]) -> Table:
     listing = _whole_list(text) if re.match(r"\s*\[", text) else None
-    places = cache(layout.places)
+    places, other_places = cache(layout.places), cache(layout.other_places)
 
     def records() -> Iterator[tuple[int, Any]]:
         return _lines(text) if listing is None else enumerate(listing, start=1)
@@ -35,7 +35,9 @@ def read_json(text: str, layout: Layout, required: Collection[str]) -> Table:
                 continue
             keys, values = _flatten(record)
             try:
-                yield Row(number, {title: values[at] for title, at in places(keys).items()})
+                cells = {title: values[at] for title, at in places(keys).items()}
+                others = {title: values[at] for title, at in other_places(keys).items()}
+                yield Row(number, cells, others=others)
             except Mistake as mistake:
                 yield Row(number, {}, str(mistake))
 

@@ -2,15 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Sequence
+import re
+from collections import Counter
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from difflib import get_close_matches
 
 from ...errors import Mistake
 from ...problem.problem import Problem, definition_of
+from ...problem.told import Told
 from ...problem.variables import Choice
+from ...results.columns import Titles
 from ...results.display import listed
 from .text import by_folded, fold, shown
 
+_OWN_TITLES = "id", "status", "feasible", "reason"
+# Row numbers as programs title them, and what an export derives from the results.
+_NO_MEASUREMENT = re.compile(r"(unnamed: [0-9]+|index|row|.*[_ ]id|.* \(standard error\).*)?")
 _HINTED = 3  # the search for a near name is slow, and a few hints make the point
 
 
@@ -20,32 +27,41 @@ class Layout:
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
         self.variables = problem.variable_names
-        self._taken = set(self.variables)
-        self._stands_in: dict[str, str] = {}
-        self.outputs = (
-            *(self._output_title(name, "result") for name in problem.objective_names),
-            *(self._output_title(name, "constraint") for name in problem.constraint_names),
-        )
-        self._theirs = set(map(fold, self._taken))
-        self.id, self.status, self.feasible, self.reason = map(
-            self._own_title, ("id", "status", "feasible", "reason")
-        )
-        self._taken |= {self.id, self.status, self.reason}
+        definition, titles = definition_of(problem), Titles(problem)
+        names = problem.objective_names + problem.constraint_names
+        self.declared = (*titles.objectives, *titles.constraints)
+        """The objectives and then the constraints."""
+        first_titles = dict(reversed([*zip(names, self.declared, strict=True)]))
+        self.formulas = {
+            name: first_titles[name] for name in definition.known_names if name in names
+        }
+        """Those of variables alone, by name."""
+        self.formulas |= titles.formulas
+        self.outputs = self.declared
+        """What is measured."""
+        if definition.formula_texts:
+            names = definition.measured
+            self.outputs = tuple(first_titles.get(name) or titles.output(name) for name in names)
+        pairs = zip(self.outputs, names, strict=True)
+        self._stands_in = {title: name for title, name in pairs if title != name}
+        own = self.id, self.status, self.feasible, self.reason = [*map(titles.own, _OWN_TITLES)]
+        self._taken = {*self.variables, *self.outputs, self.id, self.status, self.reason}
         self._by_folded = by_folded(self._taken)
+        derived = (*own, *self.declared, *definition.formula_texts, *self.formulas.values())
+        self._no_extras = {*map(fold, (*self._taken, *derived))}
 
-    def _output_title(self, name: str, role: str) -> str:
-        title = name
-        while title in self._taken:
-            title += f" ({role})"
-        if title != name:
-            self._stands_in[title] = name
-        self._taken.add(title)
-        return title
-
-    def _own_title(self, title: str) -> str:
-        while title in self._theirs:
-            title = f"mts_{title}"
-        return title
+    def told(
+        self, values: Sequence[float | None], extras: Mapping[str, float]
+    ) -> tuple[Told, Told]:
+        """The arguments of `tell`, from a value for each of `outputs`."""
+        problem, count = self.problem, len(self.problem.objective_names)
+        if (definition := definition_of(problem)).formula_texts:
+            return {**extras, **dict(zip(definition.measured, values, strict=True))}, ()
+        if not extras:
+            return values[:count], values[count:]
+        objectives = dict(zip(problem.objective_names, values[:count], strict=True))
+        constraints = dict(zip(problem.constraint_names, values[count:], strict=True))
+        return {**extras, **objectives}, constraints or ()
 
     @property
     def to_fill_in(self) -> list[str]:
@@ -91,6 +107,19 @@ class Layout:
                 )
         return {title: places[0] for title, places in found.items()}
 
+    def other_places(self, header: Sequence[object]) -> dict[str, int]:
+        """The columns that may hold extra outputs."""
+        used = {place for places in self.candidates(header).values() for place in places}
+        titles = {
+            place: title
+            for place, cell in enumerate(header)
+            if place not in used and isinstance(cell, str)
+            if (title := _unmarked(cell, first=place == 0)).isprintable()
+            if fold(title) not in self._no_extras and not _NO_MEASUREMENT.fullmatch(fold(title))
+        }
+        counts = Counter(titles.values())
+        return {title: place for place, title in titles.items() if counts[title] == 1}
+
     def lacking(self, required: Collection[str], header: Sequence[object]) -> Mistake:
         """The complaint about the nearest thing to a header that a table has."""
         found = self.candidates(header)
@@ -105,6 +134,11 @@ class Layout:
             for near in get_close_matches(fold(title), spare, n=1)
         ]
         return Mistake(f"there is no column {listed(map(repr, missing))}{''.join(hints)}")
+
+
+def _unmarked(cell: str, *, first: bool) -> str:
+    title = cell.strip().removeprefix("'")
+    return (title.lstrip("#%") if first else title).strip()
 
 
 def _spellings(cell: str, *, first: bool) -> Iterable[str]:

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from types import MappingProxyType
 from typing import Any, NamedTuple, TypeAlias
 
 from ...errors import Mistake
@@ -30,6 +31,8 @@ class Row(NamedTuple):
     """Why the row as a whole cannot be read."""
     is_aside: bool = False
     """Whether it is meant as no result at all, as a row of totals is."""
+    others: Mapping[str, Any] = MappingProxyType({})
+    """The cells of the columns that the study does not name."""
 
 
 @dataclass(frozen=True)
@@ -85,23 +88,34 @@ class Grid:
         return Table(self._rows, self._separator)
 
     def _rows(self) -> Iterator[Row]:
-        for number, cells in self._data():
+        other_places = self._layout.other_places(self._header)
+        for number, cells, is_header in self._filled():
+            if is_header:
+                other_places = self._layout.other_places(cells[: len(self._header)])
+                continue
             if fault := (aside := self._aside(cells)) or self._misfit(cells):
                 yield Row(number, {}, fault, is_aside=bool(aside))
                 continue
             if len(cells) > len(self._header) and self._has_unnamed_index:
                 cells = cells[1:]
             cells = [*cells, *[None] * (len(self._header) - len(cells))]
-            yield Row(number, {title: cells[place] for title, place in self._places.items()})
+            yield Row(
+                number,
+                {title: cells[place] for title, place in self._places.items()},
+                others={title: cells[place] for title, place in other_places.items()},
+            )
 
     def _data(self) -> Iterator[Record]:
+        return ((number, cells) for number, cells, is_header in self._filled() if not is_header)
+
+    def _filled(self) -> Iterator[tuple[int, Sequence[Any], bool]]:
+        """The records that hold something, and whether each is another header."""
         for number, cells in self._records():
             if all(c is None or (isinstance(c, str) and _RULE.fullmatch(c.strip())) for c in cells):
                 continue
             if self._is_comment(cells) and sum(not is_blank(c) for c in cells) != len(self._header):
                 continue
-            if not self._repeats_header(number, cells):
-                yield number, cells
+            yield number, cells, self._repeats_header(number, cells)
 
     def _is_comment(self, cells: Sequence[Any]) -> bool:
         first = cells[0].lstrip() if isinstance(cells[0], str) else ""
@@ -114,7 +128,7 @@ class Grid:
 
     def _repeats_header(self, number: int, cells: Sequence[Any]) -> bool:
         """Whether a second header stands here, as in files joined end to end."""
-        place = self._places[self._layout.outputs[0]]
+        place = self._places[self._layout.outputs[0]] if self._layout.outputs else len(cells)
         if place < len(cells) and _NUMBER_START.match(str(cells[place])):
             return False
         found = self._layout.candidates([c if isinstance(c, str) else None for c in cells])

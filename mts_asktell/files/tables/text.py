@@ -1,8 +1,12 @@
 """Text in cells: comparing it as people do, and keeping a spreadsheet from running it."""
 
+import re
 import unicodedata
 from collections import Counter
 from collections.abc import Iterable
+
+NO_VALUE = re.compile(r"n/?a|null|none|-+", re.IGNORECASE)
+"""What people and programs write in a cell that has no value."""
 
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\0"))
 # The apostrophe is among them so that the mark itself can always be taken off again.

@@ -15,7 +15,8 @@ from typing import Any, BinaryIO, TextIO
 from ...engine.trial import Trial
 from ...errors import Mistake, import_extra
 from ...problem.problem import Problem, definition_of
-from ...problem.variables import Choice, Continuous
+from ...problem.variables import Choice, Continuous, Value
+from ...results.columns import Column, further_columns
 from ...results.tables import Front, History
 from ...search.contract import Array
 from .choices import ChoiceCells
@@ -52,33 +53,51 @@ def write_results(destination: Destination, results: Front | History) -> None:
     layout = Layout(results.problem)
     if destination.format is TableFormat.xlsx and len(results) >= MOST_ROWS:
         raise Mistake(f"a worksheet cannot hold {len(results):,} rows; export them as CSV")
-    header = [layout.id, *layout.variables, *layout.outputs, layout.feasible]
+    further = further_columns(results)
+    header = [layout.id, *layout.variables, *layout.declared, *further, layout.feasible]
     if isinstance(results, History):
         header += [layout.status, layout.reason]
-    _write(destination, header, _result_rows(results, destination.format in _SEPARATORS))
+    untyped = destination.format in _SEPARATORS
+    _write(destination, header, _result_rows(results, further.values(), untyped))
 
 
 def write_trials(destination: Destination, problem: Problem, trials: Sequence[Trial]) -> None:
     layout = Layout(problem)
-    points = _points(problem, (trial.x for trial in trials), destination.format in _SEPARATORS)
+    untyped = destination.format in _SEPARATORS
+    points = _points(problem, (trial.x for trial in trials), untyped)
     blanks = [None] * len(layout.to_fill_in)
-    rows = ([trial.id, *point, *blanks] for trial, point in zip(trials, points, strict=True))
-    _write(destination, [layout.id, *layout.variables, *layout.to_fill_in], rows)
+    rows = (
+        [trial.id, *point, *(_cell(trial.params[n], untyped) for n in layout.formulas), *blanks]
+        for trial, point in zip(trials, points, strict=True)
+    )
+    header = [layout.id, *layout.variables, *layout.formulas.values(), *layout.to_fill_in]
+    _write(destination, header, rows)
 
 
-def _result_rows(results: Front | History, untyped: bool) -> Iterator[list[Any]]:
+def _cell(value: Value, untyped: bool) -> Value | None:
+    if isinstance(value, float):
+        return value if math.isfinite(value) else None
+    if untyped and isinstance(value, bool):
+        return str(value).lower()
+    return as_text(value) if untyped and isinstance(value, str) else value
+
+
+def _result_rows(
+    results: Front | History, further: Iterable[Column], untyped: bool
+) -> Iterator[list[Any]]:
+    columns = [column.values() for column in further]
     for index, point in enumerate(_points(results.problem, results.x, untyped)):
         values = results.objectives[index].tolist() + results.constraints[index].tolist()
-        feasible = bool(results.feasible[index])
         row = [
             int(results.ids[index]),
             *point,
             *(value if math.isfinite(value) else None for value in values),
-            str(feasible).lower() if untyped else feasible,
+            *(_cell(column[index], untyped) for column in columns),
+            _cell(bool(results.feasible[index]), untyped),
         ]
         if isinstance(results, History):
             reason = results.reasons[index]
-            row += [str(results.status[index]), as_text(reason) if untyped else reason]
+            row += [str(results.status[index]), reason and _cell(reason, untyped)]
         yield row
 
 
