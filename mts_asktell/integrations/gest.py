@@ -2,20 +2,23 @@
 
 from __future__ import annotations
 
+import copy
 import math
 import os
 import warnings
 from collections.abc import Iterable, Mapping
-from typing import Any
+from pathlib import Path
+from typing import Any, Self
 
-from ..engine.admission import check_tell
+from ..engine.admission import check_tell, refuse_unless_same, row_of
 from ..engine.trial import Trial, trial_in
 from ..errors import NoTrialAvailable, ResultError, import_extra
 from ..problem.variables import is_number, plain
+from ..study.amendments import add_failure
 from ..study.optimizer import Optimizer
 from ..study.options import MOST_TRIALS_PER_ASK, check_options, whole_number
 from ..study.view import ledger_of
-from ._vocs import Translation
+from ._vocs import Translation, failure_in
 
 __all__ = ["MTSGenerator"]
 
@@ -29,7 +32,9 @@ class MTSGenerator(_Generator):  # type: ignore[misc]
     """Suggests points for a VOCS and ingests their results, in any order.
 
     Args:
-        seed, strategy, keep_model, log: As for `Optimizer`. The framework keeps the budget.
+        formulas: As for `Problem`. An objective or a constraint of the VOCS that has a formula's
+            name is computed, and a constraint on variables alone is never broken.
+        seed, strategy, keep_model, noisy, log: As for `Optimizer`. The framework keeps the budget.
     """
 
     returns_id = True
@@ -38,28 +43,55 @@ class MTSGenerator(_Generator):  # type: ignore[misc]
         self,
         vocs: Any,
         *,
+        formulas: Mapping[str, str] | None = None,
         seed: int | None = None,
         strategy: str | None = None,
         keep_model: bool | None = None,
+        noisy: bool | None = None,
         log: str | os.PathLike[str] | None = None,
     ) -> None:
+        self._formulas = formulas
         super().__init__(vocs)
         self.vocs = vocs
-        self._options = check_options(seed=seed, strategy=strategy, keep_model=keep_model)
-        self._log = log
+        self._options = check_options(seed, strategy, keep_model, noisy)
+        # Optimas changes the working directory before the log is opened.
+        self._log = None if log is None else Path(log).absolute()
         self._optimizer: Optimizer | None = None
         self._log_is_closed = False
         self._held_back: list[Trial] = []
+        self._original: MTSGenerator | None = None
+        """The generator that this is a deep copy of."""
+        self._successor: MTSGenerator | None = None
+        """The deep copy that has taken over the study."""
 
     def _validate_vocs(self, vocs: Any) -> None:
-        self._translation = Translation(vocs)
+        self._translation = Translation(vocs, self._formulas)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A copy takes the study along, or else opens the log when it is first used."""
+        state = vars(self) | {"_original": None, "_successor": None}
+        return state if self._log is None else state | {"_optimizer": None, "_held_back": []}
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> Self:
+        twin = copy.copy(self)
+        twin.__dict__.update(copy.deepcopy(self.__getstate__(), memo), _original=self)
+        return twin
 
     @property
     def optimizer(self) -> Optimizer:
-        """The optimizer behind the generator, for its `front()` and `history()`."""
+        """The optimizer behind the generator, for its `front()` and `history()`.
+
+        Xopt works on a deep copy of the generator. Once it has, this is the copy's optimizer.
+        """
+        if self._successor is not None:
+            return self._successor.optimizer
         # Made on first use: frameworks pickle a new generator, or build one in every MPI rank.
         if self._optimizer is None:
+            if self._log is not None:
+                self._take_over()
             self._optimizer = Optimizer(self._translation.problem, log=self._log, **self._options)
+            self._log_is_closed = False
+            self._enqueue_defaults(self._optimizer)
         return self._optimizer
 
     def suggest(self, num_points: int | None = None) -> list[dict[str, Any]]:
@@ -79,8 +111,9 @@ class MTSGenerator(_Generator):  # type: ignore[misc]
         return [self._translation.record(each.params) | {"_id": each.id} for each in held[:count]]
 
     def ingest(self, results: Iterable[Mapping[str, Any]]) -> None:
-        """Take results. One with NaN is a failure, and one without `_id` comes from elsewhere.
+        """Take results. One without `_id` comes from elsewhere.
 
+        One with NaN, or that Xopt or Optimas has marked as failed, is a failure.
         A fault in a result with an `_id` raises a ValueError, and none of `results` is taken.
         A result from elsewhere that cannot be used is left out with a warning.
         """
@@ -93,13 +126,20 @@ class MTSGenerator(_Generator):  # type: ignore[misc]
                 except ResultError as error:
                     raise type(error)(f"result {index}: {error}") from None
         for index, record in enumerate(records):
+            if "xopt_error" in record:
+                self._take_over()
             if _has_id(record):
-                optimizer.tell(plain(record["_id"]), *self._translation.outputs(record))
+                self._tell(optimizer, record)
                 continue
             try:
-                optimizer.add(self._translation.params(record), *self._translation.outputs(record))
+                self._add(optimizer, record)
             except ResultError as error:
                 warnings.warn(f"result {index} is left out: {error}", stacklevel=2)
+
+    def add_data(self, data: Any) -> None:
+        """Take the table of earlier results in `Xopt(data=...)`. Its ids are another run's."""
+        if data is not None:
+            self.ingest([row | {"_id": None} for row in data.to_dict(orient="records")])
 
     def finalize(self) -> None:
         """Close the log, if there is one. A later `suggest` or `ingest` resumes it."""
@@ -108,15 +148,48 @@ class MTSGenerator(_Generator):  # type: ignore[misc]
             self._log_is_closed = True
 
     def _open_optimizer(self) -> Optimizer:
+        if self._log is not None and self._successor is not None:
+            self._successor.finalize()
+        self._successor = None
         if self._log_is_closed:
-            self._optimizer, self._held_back, self._log_is_closed = None, [], False
+            self._optimizer, self._held_back = None, []
         return self.optimizer
 
+    def _take_over(self) -> None:
+        """Free the log for this copy, and show its results to whoever holds the original."""
+        if (original := self._original) is not None:
+            original.finalize()
+            original._successor = self  # noqa: SLF001
+
+    def _enqueue_defaults(self, optimizer: Optimizer) -> None:
+        if (start := self._translation.start) is None:
+            return
+        try:
+            optimizer.enqueue(start)
+        except ResultError as error:
+            warnings.warn(f"the default values are not evaluated: {error}", stacklevel=2)
+
+    def _tell(self, optimizer: Optimizer, record: Mapping[str, Any]) -> None:
+        if (reason := failure_in(record)) is None:
+            optimizer.tell(plain(record["_id"]), self._translation.outputs(record))
+        else:
+            optimizer.fail(plain(record["_id"]), reason)
+
+    def _add(self, optimizer: Optimizer, record: Mapping[str, Any]) -> None:
+        params = self._translation.params(record)
+        if (reason := failure_in(record)) is None:
+            optimizer.add(params, self._translation.outputs(record))
+        else:
+            add_failure(optimizer, params, reason)
+
     def _check(self, record: Mapping[str, Any]) -> None:
-        trial_id = plain(record["_id"])
         with ledger_of(self.optimizer) as ledger:
-            check_tell(ledger, trial_id, *self._translation.outputs(record))
-            suggested = trial_in(ledger, int(trial_id)).params
+            trial_id = row_of(ledger, plain(record["_id"]))
+            if failure_in(record) is None:
+                check_tell(ledger, trial_id, self._translation.outputs(record))
+            elif trial_id not in ledger.pending:
+                refuse_unless_same(ledger, trial_id, None)
+            suggested = trial_in(ledger, trial_id).params
         for name, value in self._translation.params(record).items():
             if not _is_same(suggested[name], value):
                 raise ResultError(

@@ -32,7 +32,7 @@ class MTSSampler(BaseSampler):
     The study's storage is its only record, so it carries on from a study that is loaded.
 
     Args:
-        seed, strategy, keep_model: As for `Optimizer`.
+        seed, strategy, keep_model, noisy: As for `Optimizer`.
         warn_independent_sampling: Warn of a parameter that is left to random sampling because
             some complete trials lack it, or its range keeps changing.
     """
@@ -43,9 +43,10 @@ class MTSSampler(BaseSampler):
         seed: int | None = None,
         strategy: str | None = None,
         keep_model: bool | None = None,
+        noisy: bool | None = None,
         warn_independent_sampling: bool = True,
     ) -> None:
-        self._options = check_options(seed=seed, strategy=strategy, keep_model=keep_model)
+        self._options = check_options(seed, strategy, keep_model, noisy)
         self._warn = warn_independent_sampling
         self._lock = threading.Lock()
         self._study: tuple[object, str] | None = None

@@ -66,13 +66,17 @@ def read_table(
     check_count(kind, len(table), least=least, most=most)
     entries = {}
     for name, declaration in table.items():
-        if not isinstance(name, str) or not name.strip() or not name.isprintable():
+        if not is_name(name):
             raise ProblemError(f"a {kind}'s name must be printable text, not {name!r}")
         try:
             entries[str(name)] = read(str(name), declaration)
         except ProblemError as error:
             raise ProblemError(f"{kind} {name!r}: {error}") from None
     return entries
+
+
+def is_name(name: object) -> bool:
+    return isinstance(name, str) and bool(name.strip()) and name.isprintable()
 
 
 def check_count(kind: str, count: object, *, least: int, most: int) -> int:

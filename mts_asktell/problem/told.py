@@ -11,6 +11,7 @@ import numpy as np
 
 from ..errors import ResultError, suggestion
 from ..search.contract import Values
+from .declarations import is_name
 from .definition import Definition
 from .problem import Problem, definition_of
 from .variables import is_number, plain
@@ -24,6 +25,8 @@ Extras: TypeAlias = dict[str, float] | None
 MOST_EXTRAS = 1_000
 # A formula's value that is told as well may have been printed with as few as seven digits.
 ECHO_TOLERANCE = 1e-6
+# A difference that should be 0 is left with rounding, which depends on the order of the terms.
+ECHO_OF_ZERO = 1e-12
 
 _ORDERED = (tuple, list)
 _FLOATS_ONLY = frozenset([float]).issuperset
@@ -119,7 +122,7 @@ def _read_extras(
     if (count := len(others)) > MOST_EXTRAS:
         raise ResultError(f"a result holds at most {MOST_EXTRAS:,} extra outputs, not {count:,}")
     for name in others:
-        if not isinstance(name, str) or not name.strip() or not name.isprintable():
+        if not is_name(name):
             raise ResultError(f"an output's name must be printable text, not {name!r}")
     return {str(name): _extra(name, value) for name, value in others.items()}
 
@@ -132,7 +135,8 @@ def _check_formulas_agree(
         if name not in given or isinstance(given[name], str):
             continue
         told, computed = _extra(name, given[name]), values[name]
-        if math.isfinite(told) and not math.isclose(told, computed, rel_tol=ECHO_TOLERANCE):
+        agree = math.isclose(told, computed, rel_tol=ECHO_TOLERANCE, abs_tol=ECHO_OF_ZERO)
+        if math.isfinite(told) and not agree:
             raise ResultError(
                 f"{name!r} is a formula, which gives {computed!r} here and not {told!r}; "
                 "tell only what was measured, or give the formula another name"

@@ -1,3 +1,4 @@
+import copy
 import math
 import pickle
 
@@ -137,3 +138,72 @@ def test_the_log_is_opened_on_first_use_and_resumed_after_finalize(tmp_path):
     made.finalize()
     assert read_log(log).evaluated == 3
     assert verify(log).exact
+
+
+def test_other_numbers_in_a_result_are_extra_outputs():
+    made = generator(constraints={"c": ["BOUNDS", 0, 1]}, constants={"cells": 9})
+    others = {"c": 0.5, "heat": np.float32(3), "mesh": "fine", "modes": np.ones(2), "_rank": 1}
+    made.ingest([point | others for point in evaluated(made.suggest(1))])
+    assert made.optimizer.history().outputs == {"heat": 3}
+
+
+def test_the_default_values_come_first():
+    def with_default(value):
+        return generator(variables={"x": ContinuousVariable(domain=[0, 1], default_value=value)})
+
+    assert with_default(0.123).suggest(2)[0] == {"x": 0.123, "_id": 0}
+    with pytest.warns(UserWarning, match="default values are not evaluated.*outside its bounds"):
+        assert len(with_default(7).suggest(2)) == 2
+
+
+def test_a_constraint_that_names_a_formula_is_a_rule():
+    vocs = VOCS(
+        variables={"a": [0, 9], "b": [0, 9]},
+        objectives={"margin": "MAXIMIZE"},
+        constraints={"wall": ["BOUNDS", 1, 1.5]},
+    )
+    made = MTSGenerator(vocs, formulas={"wall": "a - b", "margin": "6 / stress"}, seed=1)
+    points = made.suggest(20)
+    assert points[0].keys() == {"a", "b", "_id"}
+    assert all(1 <= point["a"] - point["b"] <= 1.5 for point in points)
+    made.ingest([points[0] | {"stress": 3, "wall": 0.0}])  # libEnsemble's unset fields are 0
+    assert made.optimizer.front().objectives.tolist() == [[2]]
+
+
+@pytest.mark.parametrize(
+    ("mark", "reason"),
+    [
+        ({"_status": "FAILED"}, "Optimas"),
+        ({"_status": 3, "f": 0.0}, "Optimas"),
+        ({"xopt_error": np.True_, "xopt_error_str": "Traceback\nOSError: no mesh\n"}, "no mesh"),
+    ],
+)
+def test_a_result_that_the_framework_marks_as_failed_needs_no_outputs(mark, reason):
+    made = generator()
+    made.ingest([made.suggest(1)[0] | mark, {"x": 0.123} | mark])
+    history = made.optimizer.history()
+    assert history.status.tolist() == ["failed", "failed"]
+    assert all(reason in each for each in history.reasons)
+
+
+@pytest.mark.parametrize("duplicate", [copy.deepcopy, lambda it: pickle.loads(pickle.dumps(it))])
+def test_a_copy_in_mid_run_goes_on_alike_and_apart(duplicate):
+    made = generator()
+    points = made.suggest(5)
+    made.ingest(evaluated(points[:3]))
+    twin = duplicate(made)
+    twin.ingest(evaluated(points[3:]))
+    assert (made.optimizer.evaluated, twin.optimizer.evaluated) == (3, 5)
+    made.ingest(evaluated(points[3:]))
+    assert twin.suggest(3) == made.suggest(3)
+
+
+def test_a_deep_copy_and_its_original_take_turns_at_the_log(tmp_path):
+    made = generator(tmp_path / "log")
+    made.ingest(evaluated(made.suggest(2)))
+    twin = copy.deepcopy(made)
+    for count, each in enumerate([twin, made, twin], start=3):
+        each.ingest(evaluated(each.suggest(1)))
+        assert made.optimizer.evaluated == count
+    twin.finalize()
+    assert verify(tmp_path / "log").exact

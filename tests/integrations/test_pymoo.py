@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from pymoo.core.population import Population
 from pymoo.core.problem import ElementwiseProblem, Problem
 from pymoo.core.variable import Binary, Choice, Integer, Real
 from pymoo.problems import get_problem
@@ -68,6 +69,28 @@ def test_a_vector_of_integers_or_booleans(declaration, best):
 
     front = optimize_pymoo(elementwise(function, n_var=2, **declaration), budget=50, **QUICK)
     assert front.params == [{"x1": best, "x2": best}]
+
+
+def test_other_numbers_in_out_are_extra_outputs():
+    def function(x):
+        return {"F": x[0], "heat": 2 * x[0], "mesh": "fine", "modes": [1, 2]}
+
+    front = optimize_pymoo(elementwise(function, n_var=1, xl=1, xu=2), budget=5, **QUICK)
+    assert front.outputs == {"heat": 2 * front.x[0]}
+
+
+@pytest.mark.parametrize("form", [np.array, lambda rows: Population.new(X=np.array(rows))])
+def test_a_sampling_is_evaluated_first(form):
+    problem = elementwise(lambda x: {"F": [x[0], x[1]]}, n_var=2, n_obj=2, xl=0, xu=9)
+    front = optimize_pymoo(problem, budget=2, start=form([[1, 2], [2, 1]]), **QUICK)
+    assert sorted(front.x.tolist()) == [[1, 2], [2, 1]]
+
+
+def test_a_start_may_hold_an_option_that_is_an_object():
+    kinds = {"n": Integer(bounds=(1, 9)), "c": Choice(options=[max, min])}
+    problem = elementwise(lambda x: {"F": x["c"](x["n"], 2)}, vars=kinds)
+    front = optimize_pymoo(problem, budget=1, start={"n": 7, "c": min}, **QUICK)
+    assert front.params == [{"n": 7, "c": "min"}]
 
 
 @pytest.mark.parametrize(
