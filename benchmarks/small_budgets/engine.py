@@ -15,24 +15,16 @@ from benchmarks.small_budgets.peers import optuna_study
 from benchmarks.small_budgets.problems import Recorder
 from mts_asktell import Optimizer, Problem
 from mts_asktell.integrations import MTSSampler
-from mts_asktell.search.adaptive.model.kinds import FLOORS, Kind
 
 ADAPTIVE = "mts_asktell.search.adaptive"
 MODELS = "mts_asktell.models"
-
-
-def _without(*kinds: Kind) -> dict[str, Any]:
-    floors = FLOORS.copy()
-    floors[list(kinds)] = 0
-    return {f"{ADAPTIVE}.model.kinds.FLOORS": floors}
-
 
 ABLATIONS: dict[str, dict[str, Any]] = {
     "no-model-search": {
         f"{ADAPTIVE}.strategy.model_share": lambda evaluations: float(evaluations < 20)
     },
-    "no-wide-or-end": _without(Kind.WIDE, Kind.END),
-    "no-blind-moves": _without(Kind.JUMP, Kind.CROSS),
+    "no-local-model": {f"{ADAPTIVE}.model.state.FLOORS": np.array([0, 1.0])},
+    "no-wide-model": {f"{ADAPTIVE}.model.state.FLOORS": np.array([1.0, 0])},
     "no-learned-kernel": {f"{MODELS}.kernel_weights.RATE": 0.0},
     "no-warps": {f"{MODELS}.warp.STRENGTHS": np.empty(0)},
     "no-sqp": {f"{ADAPTIVE}.model.guided.Guide._descend": lambda guide: guide._best(1)},

@@ -169,6 +169,10 @@ class GaussianProcess:
         )
         self._weights.climb(self._outputs, gradient)
 
+    def noise(self) -> Array:
+        """The variance of each warped output's noise, as a column."""
+        return self._variance * self._noise[:, 0]
+
     def predict(self, points: Array) -> tuple[Array, Array]:
         """The warped prediction and its standard deviation, each as (output, point)."""
         bent = self._bend(points, self._rates)

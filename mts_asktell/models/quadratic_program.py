@@ -13,7 +13,9 @@ CENTRING = 0.05
 TO_BOUNDARY = 0.995
 """How much of the way to zero a slack or multiplier may go in one iteration."""
 SOFTNESS = 1e-9
-"""A limit gives way by this much for each unit of its multiplier, so that none is ever singular."""
+"""A limit gives way by this much for each unit of its multiplier, so that limits may conflict."""
+RIDGE = 1e-14
+"""A pull towards the last iterate, as a share of the trace, that outweighs the rounding error."""
 
 
 def solve(hessians: Array, slopes: Array, normals: Array, limits: Array) -> tuple[Array, Array]:
@@ -29,9 +31,11 @@ def solve(hessians: Array, slopes: Array, normals: Array, limits: Array) -> tupl
         gap = CENTRING * (slack * multipliers).mean(axis=1, keepdims=True)
         stiffness = multipliers / (slack + SOFTNESS * multipliers)
         push = stiffness * (gap / multipliers + slack - limits)
-        target = np.linalg.solve(
-            hessians + product(columns, stiffness * normals), -slopes - product(columns, push)
-        )
+        system = hessians + product(columns, stiffness * normals)
+        diagonal = np.einsum("pii->pi", system)
+        ridge = RIDGE * diagonal.sum(axis=1, keepdims=True)
+        diagonal += ridge
+        target = np.linalg.solve(system, ridge[..., None] * x - slopes - product(columns, push))
         by_multipliers = push + stiffness * product(normals, target) - multipliers
         by_slack = (gap - slack * by_multipliers) / multipliers - slack
         fall = -np.minimum(by_slack / slack, by_multipliers / multipliers).min(1, keepdims=True)

@@ -44,5 +44,8 @@ class Known(Protocol):
         depends on the row alone, and a settled row stays where it is.
         """
 
+    def settle_some(self, points: Array) -> Array:
+        """As `settle` at a bounded cost: some rows that break a rule are dropped, but never all."""
+
     def sample(self, rng: np.random.Generator, count: int) -> Array:
         """Settled points, spread over all that is allowed. A small finite space gives repeats."""

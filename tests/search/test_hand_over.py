@@ -5,7 +5,7 @@ import pytest
 
 from mts_asktell import Optimizer
 from mts_asktell.log.replay import verify
-from mts_asktell.search.adaptive.model.credit import Credit
+from mts_asktell.search.adaptive.credit import Credit
 from mts_asktell.search.adaptive.portfolio import Portfolio
 from mts_asktell.search.adaptive.strategy import ALONE_UNTIL
 from tests.studies import BOX, MIXED, box_values, mixed_values, run
@@ -19,11 +19,11 @@ def portfolio_turns(monkeypatch):
 
 
 def test_shares_follow_the_gains_above_the_floors():
-    credit, rng = Credit(np.array([0.3, 0.1, 0.0]), memory=0.9), np.random.default_rng(1)
+    credit = Credit(np.array([0.3, 0.1, 0.0]))
     for _ in range(20):
-        credit.record(0, 0.0)
-        credit.record(1, 0.5)
-    shares = np.bincount([credit.choose(rng) for _ in range(2000)], minlength=3) / 2000
+        credit.record(0, 0.0, memory=0.9)
+        credit.record(1, 0.5, memory=0.9)
+    shares = np.bincount(credit.draw(np.random.default_rng(1), 2000), minlength=3) / 2000
     assert shares == pytest.approx([0.3, 0.7, 0], abs=0.03)
 
 

@@ -264,5 +264,5 @@ def test_the_kernel_is_learned_from_batches_of_any_size(size):
     for _ in range(4):
         for point in [next(model_search(state, list, rng)) for _ in range(size)]:
             state.samples.observe(result_at(space, lambda x: (np.sin(9 * x[0]), x[0]), point))
-    assert state.local_weights.steps[0] >= 20
-    assert not state.spares  # added points do not bring on the shared fits of a long run
+    assert min(scope.weights.steps[0] for scope in state.scopes) >= 15
+    assert not any(scope.spares for scope in state.scopes)  # only a long run shares its fits

@@ -12,6 +12,7 @@ import numpy as np
 from ..contract import Search
 from ..scheduler import Lane
 from .context import Context
+from .credit import Credit
 from .searches.crossover import crossover
 from .searches.differential import differential
 from .searches.evolution import evolution
@@ -54,29 +55,33 @@ MOST_LANES = 8  # more runs of one search at once would each advance too slowly 
 
 
 class Account:
-    """A search's running generators, and its recent record."""
+    """A search's running generators, and its place among the rivals for credit."""
 
-    def __init__(self, search: LocalSearch, context: Context) -> None:
-        self.search = search
+    def __init__(self, search: LocalSearch, context: Context, credit: Credit, rival: int) -> None:
+        self.search, self._credit, self._rival = search, credit, rival
         self.shared = search.generator(context) if search.blind else None
         self.ready: deque[Lane] = deque()
         self.lanes = 0
-        self.gain = 0.0
-        self.turns = 0.0
+
+    def earn(self, gain: float) -> None:
+        self._credit.gains[self._rival] += gain
 
 
 class Portfolio:
     def __init__(self, context: Context, evaluations: int) -> None:
         self._context = context
         self._evaluations = max(evaluations, ROUND)
-        self._accounts = [Account(search, context) for search in SEARCHES]
+        self._credit = Credit(np.array([search.floor for search in SEARCHES]))
+        self._accounts = [
+            Account(search, context, self._credit, rival) for rival, search in enumerate(SEARCHES)
+        ]
         self._turns: list[int] = []
 
     def next_lane(self) -> Lane:
         while True:
             if not self._turns:
                 self._share_out()
-            account = self._accounts[self._turns.pop()]
+            account = self._accounts[rival := self._turns.pop()]
             if account.ready:
                 lane = account.ready.popleft()
             elif account.shared:
@@ -86,18 +91,11 @@ class Portfolio:
                 lane = Lane(account.search.generator(self._context), account)
             else:
                 continue
-            account.turns += 1
+            self._credit.tries[rival] += 1
             return lane
 
     def _share_out(self) -> None:
-        accounts = self._accounts
-        floors = np.array([account.search.floor for account in accounts])
-        grades = np.array([account.gain / (account.turns + 1) for account in accounts])
-        grades += floors * BASE_GRADE * len(self._context.aims) / self._evaluations
-        shares = floors + (1 - floors.sum()) * grades / grades.sum()
-        self._turns = shares.cumsum()[:-1].searchsorted(self._context.rng.random(ROUND)).tolist()
-        fading = math.exp(-ROUND / max(SHORTEST_MEMORY, MEMORY * self._evaluations))
-        for account in accounts:
-            account.gain *= fading
-            account.turns *= fading
+        base = BASE_GRADE * len(self._context.aims) / self._evaluations
+        self._turns = self._credit.draw(self._context.rng, ROUND, base)
+        self._credit.fade(math.exp(-ROUND / max(SHORTEST_MEMORY, MEMORY * self._evaluations)))
         self._evaluations += ROUND

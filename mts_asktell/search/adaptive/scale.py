@@ -17,6 +17,25 @@ SLOWEST_SHRINK = 0.8  # an extent that collapsed in one update would hide most o
 OUTLIER_FRACTION, OUTLIER_SLACK = 0.8, 0.01
 LARGEST = 1e300  # objectives are capped here, so that their differences are finite
 FARTHEST = 1e100  # scaled values are capped here, so that their products are finite
+TRADE_OFF = 0.01  # a point that gains less than this for each unit it loses is an outlier
+
+
+def tilted(objectives: Array) -> Array:
+    """Each objective's row with a little of the others, so that no gain is worth any price."""
+    blended: Array = objectives + TRADE_OFF * objectives.sum(axis=0)
+    return blended
+
+
+def proper_extent(front: Array) -> Array:
+    """How far from the ideal, at 0, the columns with bounded trade-offs reach in each objective."""
+    count = front.shape[1]
+    bulk = np.sort(front)[:, (3 * count) // 4 - (count < 5), None]
+    bulk = np.where(bulk > 0, bulk, 1.0)
+    blended = tilted(np.minimum(front / bulk, FARTHEST))
+    ends = blended[:, blended.argmin(axis=1)]
+    beaten = ((ends[:, :, None] < blended[:, None, :]).all(axis=0)).any(axis=0)
+    extent: Array = np.maximum(front[:, ~beaten].max(axis=1, keepdims=True), bulk)
+    return extent
 
 
 class Scale:
@@ -61,7 +80,7 @@ class Scale:
 
         An objective's own extent plays no part in its test, so an underestimate cannot persist.
         """
-        on_front = _front_with_ties(points)
+        on_front = front_with_ties(points)
         # The median keeps one objective's outlier from making all of another's points outliers.
         usual = 4 * np.median(np.unique(points[on_front], axis=0), axis=0)
         hardly_worse = _no_worse(points, OUTLIER_SLACK * np.minimum(self._extent, usual))
@@ -72,7 +91,7 @@ class Scale:
         return np.array(extents)
 
 
-def _front_with_ties(points: Array) -> NDArray[np.bool_]:
+def front_with_ties(points: Array) -> NDArray[np.bool_]:
     """Marks the non-dominated rows, equal ones included, by comparing all pairs of a few."""
     no_worse = _no_worse(points, np.zeros(points.shape[1]))
     dominated = np.asarray((no_worse & ~no_worse.T).any(axis=1))

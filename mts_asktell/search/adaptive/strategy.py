@@ -10,8 +10,7 @@ from ..contract import Result
 from ..scheduler import Lane, Setting
 from .aims import Aims
 from .context import Context
-from .model.credit import Credit
-from .model.frontier import Frontier
+from .credit import Credit
 from .model.search import model_search
 from .model.share import model_share
 from .model.state import ModelState
@@ -32,7 +31,7 @@ class AdaptiveStrategy:
         self._model_state = ModelState(setting.space, setting.noisy, setting.trials)
         self._model_lanes: deque[Lane] = deque()
         self._model_share = 1.0
-        self._credit = Credit(FLOORS, MEMORY)
+        self._credit = Credit(FLOORS)
         # Its own trials only: however many results are added, the next few trials are precious.
         self._evaluations = setting.trials
         self._early: list[Result] = []
@@ -58,7 +57,7 @@ class AdaptiveStrategy:
             if len(self._early) == MOST_EARLY_RESULTS:
                 self._set_up_aims()
         elif (gain := self._aims.offer(result)) and lane and lane.owner:
-            lane.owner.gain += gain
+            lane.owner.earn(gain)
         if self._model_share:
             self._observe_for_model(result, lane)
 
@@ -75,13 +74,12 @@ class AdaptiveStrategy:
             return False
         # The portfolio needs a success to start from, and takes every value at face value.
         is_alone = self._setting.noisy or not self._model_state.samples.successes
-        return is_alone or self._evaluations < ALONE_UNTIL or self._credit.choose(rng) == MODEL
+        return is_alone or self._evaluations < ALONE_UNTIL or self._credit.draw(rng, 1) == [MODEL]
 
     def _observe_for_model(self, result: Result, lane: Lane | None) -> None:
         if lane and self._evaluations >= ALONE_UNTIL:
-            with np.errstate(over="ignore", under="ignore"):
-                progress = Frontier(self._model_state.samples).progress(result)
-            self._credit.record(PORTFOLIO if lane.owner else MODEL, progress)
+            progress = self._model_state.frontier().progress(result)
+            self._credit.record(PORTFOLIO if lane.owner else MODEL, progress, MEMORY)
         self._model_state.samples.observe(result)
         if self._model_state.samples.successes:
             self._evaluations += lane is not None

@@ -5,13 +5,12 @@ from __future__ import annotations
 import numpy as np
 
 from ...contract import Array, Result
+from ..scale import proper_extent
 from .gains import Gains
 from .samples import HEADROOM, Samples
 
 FARTHEST = 1e30
 """Scaled objectives are cut off here, so that their squares stay finite."""
-TRADE_OFF = 0.01
-"""A point that gains less than this for each unit it loses does not stretch the scale."""
 ANY_PARENT = 0.2
 """How often the parent is any point of the front, and not the best for a random aim."""
 LEAST_VIOLATING = 0.4
@@ -25,7 +24,7 @@ class Frontier:
 
     def __init__(self, samples: Samples) -> None:
         self._samples = samples
-        self.rows = samples.front
+        self.version, self.rows = samples.version, samples.front
         self._successes = np.flatnonzero(~samples.failed)
         count = samples.space.objectives
         front = samples.front_objectives
@@ -33,12 +32,13 @@ class Frontier:
             front = samples.values[:count, self._successes]
             self._violations = samples.violations(self._successes)
         self._ideal = front.min(axis=1, keepdims=True)
-        self._extent = front.max(axis=1, keepdims=True) - self._ideal
-        if not self._extent.all():
-            self._extent = np.where(self._extent > 0, self._extent, self._usual_distance())
+        self.extent = front.max(axis=1, keepdims=True) - self._ideal
+        if not self.extent.all():
+            self.extent = np.where(self.extent > 0, self.extent, self._usual_distance())
         if len(self.rows) > 2:
-            self._extent = self._extent * _bounded_trade_off_extent(self.scale(front))
+            self.extent = self.extent * proper_extent(self.scale(front))
         self.front = self.scale(samples.front_objectives)
+        self.gains = Gains(self.front)
 
     def _usual_distance(self) -> Array:
         """A scale for objectives in which the front has no extent."""
@@ -49,7 +49,8 @@ class Frontier:
         return np.where(usual > 0, usual, np.inf)
 
     def scale(self, objectives: Array) -> Array:
-        scaled: Array = np.clip((objectives - self._ideal) / self._extent, -FARTHEST, FARTHEST)
+        with np.errstate(over="ignore", under="ignore"):
+            scaled: Array = np.clip((objectives - self._ideal) / self.extent, -FARTHEST, FARTHEST)
         return scaled
 
     def gain(self, result: Result) -> float:
@@ -58,7 +59,7 @@ class Frontier:
             return 0.0
         with np.errstate(over="ignore", under="ignore"):
             objectives = self.scale(HEADROOM * np.array(result.objectives)[:, None])
-            return min(1.0, max(0.0, Gains(self.front)(objectives).item()))
+            return min(1.0, self.gains.certain(objectives))
 
     def progress(self, result: Result) -> float:
         """The gain of a feasible result or, while there is none, the share of violation removed."""
@@ -79,24 +80,3 @@ class Frontier:
             row = self.rows[(self.front - aim).max(axis=0).argmin()]
         point: Array = self._samples.points[row]
         return point
-
-    def end(self, rng: np.random.Generator) -> tuple[Array, Array]:
-        """Weights that favour one objective, and the point of the front that is best by them."""
-        aim = np.full(len(self.front), TRADE_OFF)
-        aim[rng.integers(len(aim))] = 1
-        row = self.rows[(aim[:, None] * self.front).sum(axis=0).argmin()]
-        return self._samples.points[row], aim
-
-
-def _bounded_trade_off_extent(front: Array) -> Array:
-    """The share of each objective's extent that points with bounded trade-offs cover."""
-    count = front.shape[1]
-    ranked = np.sort(front)
-    bulk = ranked[:, (3 * count) // 4 - (count < 5), None]
-    bulk = np.where(bulk > 0, bulk, 1.0)
-    scaled = np.minimum(front / bulk, FARTHEST)
-    tilted = scaled + TRADE_OFF * scaled.sum(axis=0)
-    ends = tilted[:, tilted.argmin(axis=1)]
-    beaten = ((ends[:, :, None] < tilted[:, None, :]).all(axis=0)).any(axis=0)
-    share: Array = np.maximum(front[:, ~beaten].max(axis=1, keepdims=True), bulk)
-    return share

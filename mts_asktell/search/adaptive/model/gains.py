@@ -6,15 +6,22 @@ from bisect import bisect_left
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
+from ....models.linear_algebra import SMALLEST
 from ...contract import Array
+from ..scale import tilted
 
-REFERENCE = 1.2
+REFERENCE = 1.15
 """Hypervolume is counted up to here, somewhat past the front's worst values, which are near 1."""
 MOST_SWEPT = 300
 """A larger front of three objectives is dense enough for the margin to find its gaps."""
 MARGIN_WEIGHT = 0.3
 """What the margin counts for beside the hypervolume, which ignores all beyond the reference."""
+TAIL = -30.0
+"""Below this, softplus equals the exponential."""
+EXTENSION = 0.3
+"""A new best in one objective moves the reference: it counts as a slab of this cross-section."""
 
 
 class Gains:
@@ -23,15 +30,30 @@ class Gains:
     def __init__(self, front: Array) -> None:
         self.front = front
 
-    def __call__(self, objectives: Array) -> Array:
-        """The side of a cube as large as the hypervolume improvement, or else the margin."""
-        gains = self.margins(objectives)
+    def log_expected(self, objectives: Array, blurs: Array) -> Array:
+        """The logarithm of the expected gain, for logistic errors of these scales.
+
+        A gain is a length: the side of a cube as large as the hypervolume improvement, or else
+        the margin.
+        """
         count, size = self.front.shape
-        ahead = gains > 0
-        if (count == 2 or (count == 3 and size <= MOST_SWEPT)) and ahead.any():
-            side = self.volumes(objectives[:, ahead]) ** (1 / count)
-            gains[ahead] = np.maximum(side, MARGIN_WEIGHT * gains[ahead])
-        return gains
+        log_margins = log_ramp(self.margins(objectives), blurs.mean(axis=0))
+        if not (count == 2 or (count == 3 and size <= MOST_SWEPT)):
+            return log_margins
+        ahead = tilted(self.front).min(axis=1, keepdims=True) - tilted(objectives)
+        extensions = np.log(EXTENSION) + log_ramp(ahead, blurs).max(axis=0)
+        volumes = np.log(self._volumes(objectives, blurs) + 1e-300)
+        return np.maximum(
+            np.maximum(volumes, extensions) / count, np.log(MARGIN_WEIGHT) + log_margins
+        )
+
+    def certain(self, objectives: Array) -> float:
+        """The gain of one column that has no error; 0 if the front dominates it."""
+        if self.margins(objectives).item() <= 0:
+            return 0.0
+        return float(
+            np.exp(self.log_expected(objectives, np.full_like(objectives, SMALLEST)).item())
+        )
 
     def margins(self, objectives: Array) -> Array:
         """How much each column could worsen in every objective before the front dominates it."""
@@ -41,21 +63,30 @@ class Gains:
         least: Array = lead.min(axis=1)
         return least
 
-    def volumes(self, objectives: Array) -> Array:
-        """The hypervolume improvement of each column, with two or three objectives."""
-        lower, upper = self._boxes
-        reached = (upper > objectives.min(axis=1, keepdims=True)).all(axis=0)
-        volumes = np.ones((objectives.shape[1], reached.sum()))
-        for low, high, new in zip(lower[:, reached], upper[:, reached], objectives, strict=True):
-            volumes *= np.maximum(high - np.maximum(low, new[:, None]), 0)
-        total: Array = volumes.sum(axis=1)
+    def _volumes(self, objectives: Array, blurs: Array) -> Array:
+        """The expected hypervolume improvement, box by box, for independent errors."""
+        volumes = np.ones(1)
+        for (levels, (lower, upper)), new, blur in zip(self._boxes, objectives, blurs, strict=True):
+            ahead = (levels[:, None] - new) / blur
+            below = np.maximum(ahead, 0) + np.log1p(np.exp(np.maximum(-np.abs(ahead), TAIL)))
+            volumes = volumes * (below[upper] - below[lower])
+        total: Array = np.maximum(volumes.sum(axis=0), 0) * blurs.prod(axis=0)
         return total
 
     @cached_property
-    def _boxes(self) -> Array:
-        """The lower and the upper corners of boxes that tile what the front does not dominate."""
+    def _boxes(self) -> list[tuple[Array, NDArray[np.intp]]]:
+        """Boxes that tile what is not dominated: for each objective, levels and each box's two."""
         front = np.minimum(self.front, REFERENCE)
-        return _strips(front) if len(front) == 2 else _columns(front)
+        corners = _strips(front) if len(front) == 2 else _columns(front)
+        return [np.unique(sides, return_inverse=True) for sides in corners.swapaxes(0, 1)]
+
+
+def log_ramp(gain: Array, blur: Array) -> Array:
+    """The logarithm of the expected positive part of a gain with a logistic error: softplus."""
+    ratio = gain / blur
+    softplus = np.logaddexp(0, np.maximum(ratio, TAIL))
+    logarithm: Array = np.log(blur * softplus) + np.minimum(ratio - TAIL, 0)
+    return logarithm
 
 
 def _strips(front: Array) -> Array:

@@ -2,30 +2,27 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
-
 import numpy as np
 
 from ....models.linear_algebra import nearest, squared_norms
 from ...contract import Array
+from ..scale import TRADE_OFF
 from . import moves
 from .acquisition import Acquisition
-from .frontier import Frontier
+from .gains import Gains
+from .share import effort
 from .sqp import Descents
-from .state import ModelState
+from .state import ModelState, Scope
 from .surrogate import Forecast, Surrogate
 
-SCATTER, LEAPS = 48, 48
-"""In the first round: the random moves of each kind, and a wide model's leaps."""
-DESCENTS, ITERATIONS = 8, 3
-"""In the second round, from the best of the first."""
-POLISH, POLISHED = 24, 4
-"""In the third round: the random moves of each kind, and the best points that they start from."""
-SHORTEST_REACH, LONGEST_REACH = 0.2, 4.0
+REACHES = 0.2, 4.0
 """How far from its start a move may lead, in the model's radii; drawn anew for each fit."""
-SHORTEST_DESCENT = 0.05
-LOCAL_OPTIMISM, WIDE_OPTIMISM = 1.0, 2.5
-"""The lower confidence bound lies up to this many standard deviations below the prediction."""
+LOCAL_OPTIMISM, WIDE_OPTIMISM = (0.1, 0.5), (0.2, 1.0)
+"""Drawn anew for each fit. At 0.55 the acquisition takes the model's errors as it states them."""
+SHORTEST_MOVE = 0.04
+"""The share of the reach down to which descents and polishing moves are shortened at random."""
+POLISHED = 4
+"""The best points that the last round starts from."""
 FEWEST_MATES = 4
 """So many of the nearest results serve as mates even if they are not on the front."""
 MOST_PENDING = 32
@@ -34,36 +31,41 @@ TRUSTED = 2.0
 """A trial out counts only within this many radii, where the model knows something of it."""
 WORTH_KEEPING = 0.3
 """A further candidate from one fit needs this share of the first one's acquisition value."""
-
-
-class Plan(NamedTuple):
-    parent: Array
-    wide: bool = False
-    aim: Array | None = None
-    """Weights of the objectives; without them, any gain to the front counts."""
+TIGHT = 0.2, 2
+LOCAL_ENDS = 1
 
 
 class Guide:
     """One fit of the models, and three rounds of moves tried on them."""
 
     def __init__(
-        self, state: ModelState, frontier: Frontier, plan: Plan, rng: np.random.Generator
+        self, state: ModelState, scope: Scope, parent: Array, rng: np.random.Generator
     ) -> None:
-        samples = state.samples
-        self._space, self._plan, self._rng = samples.space, plan, rng
-        self._model = model = Surrogate(state, frontier, plan.parent, plan.wide)
-        self._acquisition = Acquisition(frontier.front, plan.aim)
-        self._reach = model.radius * moves.log_uniform(rng, SHORTEST_REACH, LONGEST_REACH, 1).item()
-        draw = rng.random()
-        self._optimism = WIDE_OPTIMISM * draw if plan.wide else LOCAL_OPTIMISM * draw**2
+        samples, frontier = state.samples, state.frontier()
+        self._space, self._wide, self._rng = samples.space, scope.wide, rng
+        self._effort = effort(state.proposed)
+        self._model = model = Surrogate(state, scope, parent)
+        gains = frontier.gains
+        if state.noisy:
+            samples.revise(model.rows, model.estimates())
+            gains = Gains(frontier.scale(samples.front_objectives))
+        optimism = moves.log_uniform(rng, *(WIDE_OPTIMISM if scope.wide else LOCAL_OPTIMISM), 1)
+        self._acquisition = Acquisition(gains, optimism.item())
+        self._reach = model.radius * moves.log_uniform(rng, *REACHES, 1).item()
         self._near = samples.points[model.rows]
-        self._known = {point.tobytes() for point in self._near}
-        is_start = np.zeros(len(samples.points), dtype=bool)
-        is_start[frontier.rows] = plan.aim is None
-        is_start[model.rows[0]] = True
-        self._starts = self._near[is_start[model.rows]]
-        is_start[frontier.rows] = is_start[model.rows[:FEWEST_MATES]] = True
-        self._mates = self._near[is_start[model.rows]]
+        if TIGHT and not scope.wide:
+            k = min(len(self._near) - 1, self._space.dimension + 1)
+            self._reach = (
+                np.sqrt(squared_norms(self._near[k] - parent))
+                * moves.log_uniform(rng, *TIGHT, 1).item()
+                + 1e-12
+            )
+        self._known = set() if state.noisy else {point.tobytes() for point in self._near}
+        is_start = np.isin(model.rows, samples.front)
+        is_start[0] = True
+        self._starts = self._near[is_start]
+        self._objectives = frontier.scale(samples.values[: len(gains.front), model.rows[is_start]])
+        self._mates = self._near[is_start | (np.arange(len(is_start)) < FEWEST_MATES)]
         self._points = np.empty((0, self._space.dimension))
         self._forecasts: list[Forecast] = []
         self._scores = np.empty(0)
@@ -73,7 +75,7 @@ class Guide:
         distances = squared_norms(inputs)
         near = nearest(np.where(distances < TRUSTED**2, distances, np.inf), MOST_PENDING)
         if len(near):
-            self._acquisition.claim(inputs[near], self._model.forecast(pending[near], 0))
+            self._acquisition.claim(inputs[near], self._model.forecast(pending[near]))
 
     def candidates(self, most: int) -> list[Array]:
         """The best new point, then others that are still worth having beside it."""
@@ -84,56 +86,67 @@ class Guide:
         return self._choose(most)
 
     def _try(self, points: Array) -> None:
-        points = self._space.settle(points)
-        self._forecasts.append(self._model.forecast(points, self._optimism))
+        known = self._space.known
+        points = known.settle_some(points) if known else self._space.snap(points)
+        self._forecasts.append(self._model.forecast(points))
         scores = self._acquisition(self._model.inputs(points), self._forecasts[-1])
+        scores[[point.tobytes() in self._known for point in points]] = -np.inf
         self._points = np.vstack([self._points, points])
-        self._scores = np.append(self._scores, scores + self._barred(points))
-
-    def _barred(self, points: Array) -> Array:
-        return np.array([-np.inf if point.tobytes() in self._known else 0.0 for point in points])
+        self._scores = np.append(self._scores, scores)
 
     def _best(self, count: int) -> Array:
         return self._points[np.argsort(-self._scores, kind="stable")[:count]]
 
     def _scatter(self) -> Array:
-        rng = self._rng
+        rng, count = self._rng, self._effort.moves
         points = moves.scatter(
-            self._space, rng, self._starts, self._near, self._mates, self._reach, SCATTER
+            self._space, rng, self._starts, self._near, self._mates, self._reach, count
         )
-        if self._plan.wide:
-            return np.vstack([points, moves.leaps(rng, self._starts, LEAPS)])
-        return points
+        if not self._wide:
+            return points
+        return np.vstack([points, moves.leaps(rng, self._starts, count)])
 
     def _descend(self) -> Array:
-        starts = self._best(DESCENTS)
+        """From the best points so far, and from the ends of the front or from its only point."""
+        rng, count, objectives = self._rng, self._effort.descents, self._space.objectives
+        starts = np.resize(self._best(count), (count, self._space.dimension))
+        lengths = self._reach * moves.log_uniform(rng, SHORTEST_MOVE, 1, count)
+        blends = rng.exponential(size=(count, objectives)) ** 2
+        may_trade = (np.arange(count) % 3 == 2) | (objectives == 1)
         if len(self._starts) == 1:
             starts[1::2] = self._starts
-        lengths = self._reach * moves.log_uniform(self._rng, SHORTEST_DESCENT, 1, len(starts))
-        descents = Descents(self._space, self._model, starts, lengths, self._plan.aim, self._rng)
-        return descents.points(ITERATIONS)
+        for place, end in zip(range(1, count, 4), rng.permutation(objectives), strict=False):
+            if not (self._wide or LOCAL_ENDS):
+                break
+            blends[place], may_trade[place] = TRADE_OFF + (np.arange(objectives) == end), True
+            starts[place] = self._starts[(blends[place] * self._objectives.T).sum(axis=1).argmin()]
+            lengths[place] = (
+                self._reach
+                if TIGHT and not self._wide
+                else self._model.radius * moves.log_uniform(rng, *REACHES, 1)
+            )
+        descents = Descents(self._space, self._model, starts, lengths, blends, may_trade, rng)
+        return descents.points(self._effort.iterations)
 
     def _polish(self) -> Array:
-        starts = self._best(POLISHED)
+        starts, count = self._best(POLISHED), self._effort.moves // 2
         mates = np.vstack([starts, self._mates])
         return moves.scatter(
-            self._space, self._rng, starts, self._near, mates, self._reach, POLISH, shrink=0.03
+            self._space, self._rng, starts, self._near, mates, self._reach, count, SHORTEST_MOVE
         )
 
     def _choose(self, most: int) -> list[Array]:
-        points, scores = self._points, self._scores
-        forecast = Forecast(*map(np.hstack, zip(*self._forecasts, strict=True)))
-        inputs, barred = self._model.inputs(points), np.where(scores > -np.inf, 0, -np.inf)
-        if self._acquisition.drop_spent_aim(scores):
-            scores = self._acquisition(inputs, forecast) + barred
-        least = scores.max() + np.log(WORTH_KEEPING)
+        least = self._scores.max() + np.log(WORTH_KEEPING)
+        # A claim only lowers the scores, so the points that fall short now need no second look.
+        worthy = self._scores >= least
+        points, scores = self._points[worthy], self._scores[worthy]
+        forecast = Forecast(*map(np.hstack, zip(*self._forecasts, strict=True))).take(worthy)
+        inputs = self._model.inputs(points)
         chosen: list[Array] = []
         while scores[best := scores.argmax()] >= least:
             chosen.append(points[best].copy())
             if len(chosen) == most:
                 break
-            self._acquisition.claim(
-                inputs[[best]], Forecast(*(part[..., [best]] for part in forecast))
-            )
-            scores = self._acquisition(inputs, forecast) + barred
+            self._acquisition.claim(inputs[[best]], forecast.take(np.array([best])))
+            scores = self._acquisition(inputs, forecast)
         return chosen

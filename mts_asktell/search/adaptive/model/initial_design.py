@@ -5,12 +5,10 @@ from __future__ import annotations
 import numpy as np
 
 from ...contract import Array, Space
-from ...thinning import scaled_to_unit, spread
+from ...thinning import spread_sample
 
-FEWEST, MOST = 10, 50
+FEWEST, MOST = 6, 50
 """The models need a few points to start; past the upper limit, guided points teach them more."""
-DRAWS_PER_POINT = 4
-"""Inside rules, the design is picked from random points. With more, it would hug the boundary."""
 
 
 class InitialDesign:
@@ -28,8 +26,7 @@ class InitialDesign:
         """A Latin hypercube or, inside rules, a maximin design."""
         known = self._space.known
         if known is not None and known.restricts:
-            points = known.sample(rng, DRAWS_PER_POINT * self.size)
-            return points[spread(scaled_to_unit(points), [0], self.size)[::-1]]
+            return spread_sample(known, rng, self.size)[::-1]
         strata = rng.permuted(np.tile(np.arange(self.size), (self._space.dimension, 1)), axis=1).T
         design: Array = (strata + rng.random(strata.shape)) / self.size
         return design

@@ -83,11 +83,11 @@ def _switches(space: Space, rng: np.random.Generator, starts: Array) -> Array:
 
 
 def leaps(rng: np.random.Generator, starts: Array, count: int) -> Array:
-    """Moves that set one coordinate each to any value, a bound one time in five."""
-    points = _pick(rng, starts, count)
-    coordinates = rng.integers(points.shape[1], size=count)
-    points[np.arange(count), coordinates] = rng.uniform(-0.125, 1.125, count).clip(0, 1)
-    return points
+    """Moves that set one coordinate to any value or a bound, and as many that set several."""
+    points = _pick(rng, starts, 2 * count)
+    masks = _some_coordinates(rng, *points.shape) > 0
+    masks[:count] = np.arange(points.shape[1]) == rng.integers(points.shape[1], size=(count, 1))
+    return np.where(masks, rng.uniform(-0.125, 1.125, points.shape).clip(0, 1), points)
 
 
 def jump(space: Space, rng: np.random.Generator, start: Array) -> Array:
@@ -102,8 +102,3 @@ def jump(space: Space, rng: np.random.Generator, start: Array) -> Array:
         step *= rng.choice([-1, 1])
         point[index] += step if 0 <= point[index] + step <= 1 else -step
     return space.settle(np.clip(point, 0, 1)[None])[0]
-
-
-def cross(rng: np.random.Generator, start: Array, mate: Array) -> Array:
-    """Take some coordinates from the mate."""
-    return np.where(_some_coordinates(rng, 1, len(start))[0] > 0, mate, start)

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from ....models.linear_algebra import squared_norms
 from ...contract import Array, Result, Space
+from ..scale import front_with_ties
 from .violations import Violations
 
 MOST_ROWS, FEWEST_ROWS = 4096, 256
@@ -28,9 +29,12 @@ class Samples:
         self.space = space
         self.observed = 0
         self.successes = 0
+        self.version = 0
+        """Grows with every change."""
         rows = max(FEWEST_ROWS, min(MOST_ROWS, MOST_NUMBERS // max(1, space.dimension)))
         self._points = np.empty((rows, space.dimension))
         self._values = np.empty((space.objectives + space.constraints, rows))
+        self._told = np.empty_like(self._values)
         self._failed = np.empty(rows, dtype=bool)
         self._novelty = np.empty(rows)
         self._count = self._measured = 0
@@ -44,8 +48,13 @@ class Samples:
 
     @property
     def values(self) -> Array:
-        """The objectives and then the constraints, as (output, row)."""
+        """The objectives and then the constraints, as (output, row). With noise, estimates."""
         return self._values[:, : self._count]
+
+    @property
+    def told(self) -> Array:
+        """The same, as they were measured."""
+        return self._told[:, : self._count]
 
     @property
     def failed(self) -> NDArray[np.bool_]:
@@ -54,7 +63,7 @@ class Samples:
     def unusable(self) -> NDArray[np.bool_]:
         """The failures, and results that report one by a huge objective such as 1e30."""
         unusable = self.failed.copy()
-        for values in self.values[: self.space.objectives]:
+        for values in self.told[: self.space.objectives]:
             worst = values.max(where=~self.failed, initial=-np.inf)
             others = values[values < worst]
             if len(others) < FEWEST_SUCCESSES:
@@ -83,15 +92,28 @@ class Samples:
         row = self._count
         self._count += 1
         self.observed += 1
+        self.version += 1
         self._points[row] = result.point
         self._failed[row] = result.failed
         if result.failed:
-            self._values[:, row] = np.inf
+            self._values[:, row] = self._told[:, row] = np.inf
             return
         self.successes += 1
-        self._values[:, row] = [HEADROOM * v for v in result.objectives + result.constraints]
+        self._told[:, row] = [HEADROOM * v for v in result.objectives + result.constraints]
+        self._values[:, row] = self._told[:, row]
         if result.violation <= 0:
             self._update_front_incrementally(row)
+
+    def revise(self, rows: NDArray[np.intp], estimates: Array) -> None:
+        """Replace these rows' values, and choose the front again from them and its other rows."""
+        self.version += 1
+        self._values[:, rows] = estimates
+        rivals, count = np.union1d(self.front, rows), self.space.objectives
+        rivals = rivals[(self._values[count:, rivals] <= 0).all(axis=0)]
+        if self.space.known is not None:
+            rivals = rivals[self.space.known.allowed(self._points[rivals])]
+        self.front = rivals[front_with_ties(self._values[:count, rivals].T)]
+        self.front_objectives = self._values[:count, self.front]
 
     def _update_front_incrementally(self, row: int) -> None:
         """Compare one new row with the front, in time linear in the front's size."""
@@ -120,6 +142,7 @@ class Samples:
         self._count = len(kept)
         self._points[: len(kept)] = self._points[kept]
         self._values[:, : len(kept)] = self._values[:, kept]
+        self._told[:, : len(kept)] = self._told[:, kept]
         self._novelty[: len(kept)] = self._novelty[kept]
         self._measured = int(np.searchsorted(kept, self._measured))
         self._failed[: len(kept)] = self._failed[kept]

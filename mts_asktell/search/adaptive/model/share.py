@@ -2,10 +2,27 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 TAPER_FROM, ENDS_AT = 1500, 3000
 """Between these counts the model's share falls evenly, which bounds its cost to a few seconds."""
 ONE_MORE_EVERY, MOST_PER_FIT = 300, 5
 """One fit gives a further candidate for each so many evaluations, up to the limit."""
+THOROUGH_UNTIL = 300
+"""A study this short has a slow simulator, beside which thought is cheap."""
+
+
+class Effort(NamedTuple):
+    """How hard the acquisition function is maximised."""
+
+    moves: int
+    """Random ones of each kind."""
+    descents: int
+    iterations: int
+    """Of each descent."""
+
+
+THOROUGH, QUICK = Effort(48, 8, 3), Effort(20, 4, 1)
 
 
 def model_share(evaluations: int) -> float:
@@ -15,7 +32,13 @@ def model_share(evaluations: int) -> float:
 
 def candidates_per_fit(evaluations: int) -> int:
     """Late candidates mostly fill gaps, and one fit can place several of those."""
-    # Past the end a user has asked to keep the model: each trial is dear.
-    if evaluations > ENDS_AT:
-        return 1
-    return min(MOST_PER_FIT, 1 + evaluations // ONE_MORE_EVERY)
+    return 1 if _is_dear(evaluations) else min(MOST_PER_FIT, 1 + evaluations // ONE_MORE_EVERY)
+
+
+def effort(evaluations: int) -> Effort:
+    return THOROUGH if _is_dear(evaluations) else QUICK
+
+
+def _is_dear(evaluations: int) -> bool:
+    """Past the end, a user has asked to keep the model."""
+    return not THOROUGH_UNTIL <= evaluations <= ENDS_AT

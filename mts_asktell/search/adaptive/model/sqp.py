@@ -21,6 +21,8 @@ ON_BOUND = 1e-3
 """An interior-point method stops short of a bound. Within this share of a step, it meant it."""
 FAR = 1e2
 """A limit that is this many steps away is as good as none."""
+HUGE = 1e100
+"""A curvature beyond this comes of a pole or an overflow, and is ignored."""
 
 
 class Descents:
@@ -32,7 +34,8 @@ class Descents:
         model: Surrogate,
         starts: Array,
         lengths: Array,
-        aim: Array | None,
+        blends: Array,
+        may_trade: NDArray[np.bool_],
         rng: np.random.Generator,
     ) -> None:
         self._space, self._model, self._starts = space, model, starts
@@ -40,11 +43,7 @@ class Descents:
         self._sides = lengths / np.sqrt(len(free))
         self._low = np.maximum(starts[:, free] - self._sides, 0)
         self._high = np.minimum(starts[:, free] + self._sides, 1)
-        blends = rng.exponential(size=(len(starts), space.objectives)) ** 2
-        self._may_trade = np.arange(len(starts)) % 3 == 2
-        if aim is not None:
-            self._may_trade = ~self._may_trade
-            blends[self._may_trade] = aim
+        self._may_trade = may_trade
         self._blends = blends / blends.sum(axis=1, keepdims=True)
         self._caution = log_uniform(rng, LEAST_MARGIN, MOST_MARGIN, len(starts))
 
@@ -58,8 +57,7 @@ class Descents:
             expansion = self._model.expand(points, self._free)
             room = -expansion.values.T
             if ceilings is None:
-                trades = self._may_trade[:, None] | (count == 1)
-                ceilings = np.where(trades, np.inf, -room[:, :count])
+                ceilings = np.where(self._may_trade[:, None], np.inf, -room[:, :count])
                 multipliers = np.zeros_like(room)
             room[:, :count] += ceilings
             slopes = expansion.slopes[..., self._free].swapaxes(0, 1)
@@ -128,7 +126,7 @@ def _steepest_coordinates(
 
 def _convex(hessians: Array) -> Array:
     """With negative curvature flattened, a step runs on to the side of its box."""
-    curvatures, axes = np.linalg.eigh(hessians)
+    curvatures, axes = np.linalg.eigh(np.where(np.abs(hessians) < HUGE, hessians, 0))
     return product(axes * np.maximum(curvatures, 0)[:, None], transposed(axes))
 
 

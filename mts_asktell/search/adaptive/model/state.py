@@ -2,16 +2,33 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass, field
+
+import numpy as np
+
 from ....models.kernel_weights import KernelWeights
 from ...contract import Array, Space
-from . import kinds
-from .credit import Credit
+from ..credit import Credit
 from .encoding import Encoding
+from .frontier import Frontier
 from .initial_design import InitialDesign
 from .samples import Samples
 
+FLOORS = np.array([0.2, 0.2])
+"""The least shares of the local and the wide scope. The rest follows their gains."""
 MOST_SHEARED = 20
+"""With more inputs, a few hundred results cannot show how a valley is turned."""
 SHEARED_OBJECTIVES = 1
+
+
+@dataclass
+class Scope:
+    """A local model takes the nearest results; a wide one takes them from every distance."""
+
+    wide: bool
+    weights: KernelWeights
+    spares: list[Array] = field(default_factory=list)
+    """Candidates left over from its last fit."""
 
 
 class ModelState:
@@ -23,13 +40,18 @@ class ModelState:
         self.samples = Samples(space)
         self.encoding = Encoding(space)
         self.initial_design = InitialDesign(space)
-        self.credit = Credit(kinds.FLOORS, kinds.MEMORY)
-        """What each kind of move has lately gained."""
         # Two more outputs: the constraints that are modelled as one, and failure.
-        outputs = space.objectives + space.constraints + 2
-        width = self.encoding.width
-        sheared = width <= MOST_SHEARED and space.objectives <= SHEARED_OBJECTIVES
-        self.local_weights = KernelWeights(outputs, width, sheared, noisy)
-        self.wide_weights = KernelWeights(outputs, width, noisy=noisy)
-        self.spares: list[Array] = []
-        """Candidates left over from the last fit."""
+        outputs, inputs = space.objectives + space.constraints + 2, self.encoding.width
+        sheared = inputs <= MOST_SHEARED and space.objectives <= SHEARED_OBJECTIVES
+        self.scopes = (
+            Scope(False, KernelWeights(outputs, inputs, sheared, noisy)),
+            Scope(True, KernelWeights(outputs, inputs, False, noisy)),
+        )
+        self.credit = Credit(FLOORS)
+        self._frontier: Frontier | None = None
+
+    def frontier(self) -> Frontier:
+        """Built once for each state of the samples. There must be a success among them."""
+        if self._frontier is None or self._frontier.version != self.samples.version:
+            self._frontier = Frontier(self.samples)
+        return self._frontier

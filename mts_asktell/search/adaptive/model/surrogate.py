@@ -11,9 +11,9 @@ from ....models.gaussian_process import Expansion, GaussianProcess
 from ....models.linear_algebra import SMALLEST, nearest, squared_norms
 from ...contract import Array
 from .exact import differentiate
-from .frontier import FARTHEST, Frontier
+from .frontier import FARTHEST
 from .samples import HEADROOM
-from .state import ModelState
+from .state import ModelState, Scope
 
 FEWEST_NEIGHBOURS, NEIGHBOURS_PER_VARIABLE, MOST_NEIGHBOURS = 24, 4, 88
 """Enough to see curvature; the cost of a fit grows with the cube of the count."""
@@ -21,13 +21,19 @@ NOVELTY_POWER = 1.5
 """A wide model prefers results that broke new ground to those that are near, by this power."""
 MOST_CONSTRAINTS = 8
 """Beyond this many that matter nearby, the least violated are modelled as their maximum."""
-STEPS = 1
+STEPS = 2
+SAFE = 1
+KG = 0
 FIRST_STEPS = 12
 """The first fit takes this many steps, so that added results are put to use at once."""
 EARLY, EARLY_STEPS = 100, 3
 """Until the weights have had this many steps they are far off, so each fit takes more."""
 FAILURE_WEIGHT = 3
 """A failure teaches less than an infeasible result, so the chance of one weighs more."""
+FAILS_ABOVE = 0.2
+"""The model of failure goes from 0 to 1. Drawn at a half, the line would lose every other trial."""
+FAILURE_DOUBT = 0.15
+"""The most for that model's standard deviation, which a step inflates even deep among failures."""
 LOGISTIC = 1.7
 """The slope at which a logistic curve matches the normal distribution; its tails are longer."""
 
@@ -35,33 +41,37 @@ LOGISTIC = 1.7
 class Forecast(NamedTuple):
     """Each field has a column for each candidate."""
 
-    lower_bound: Array
-    """Lower confidence bounds of the scaled objectives."""
-    deviation: Array
-    """Their standard deviations."""
+    objectives: Array
+    """Scaled."""
+    deviations: Array
+    """Their standard deviations, on the side of the gains."""
     log_chance: Array
     """The logarithm of the chance that the candidate is feasible and does not fail."""
 
+    def take(self, columns: NDArray[np.intp] | NDArray[np.bool_]) -> Forecast:
+        return Forecast(*(part[..., columns] for part in self))
+
 
 class Surrogate:
-    """A local model takes the nearest results; a wide one takes them from every distance."""
+    """Gaussian processes of the objectives, of the constraints that matter, and of failure."""
 
-    def __init__(self, state: ModelState, frontier: Frontier, centre: Array, wide: bool) -> None:
+    def __init__(self, state: ModelState, scope: Scope, centre: Array) -> None:
         self._samples = samples = state.samples
-        self._encoding, self._frontier = state.encoding, frontier
+        self._encoding, self._frontier = state.encoding, state.frontier()
         self._objectives = samples.space.objectives
-        self._weights = state.wide_weights if wide else state.local_weights
+        self._weights = scope.weights
+        self._noisy = state.noisy
         self._exact = list(known.objective_columns) if (known := samples.space.known) else []
         self._origin = self._encoding(centre)
         remoteness = distances = squared_norms(self._encoding(samples.points) - self._origin)
         count = FEWEST_NEIGHBOURS + NEIGHBOURS_PER_VARIABLE * len(centre)
-        if wide:
+        if scope.wide:
             remoteness = distances / (samples.novelty() + SMALLEST**2) ** NOVELTY_POWER
-        count = MOST_NEIGHBOURS if wide else min(count, MOST_NEIGHBOURS)
+        count = MOST_NEIGHBOURS if scope.wide or state.noisy else min(count, MOST_NEIGHBOURS)
         unusable = samples.unusable()
         self.rows = nearest(np.where(unusable, np.inf, remoteness), count)
         self.radius = max(float(np.sqrt(distances[self.rows].mean())), SMALLEST)
-        self._process = self._fit_outputs(frontier)
+        self._process = self._fit_outputs()
         self._limits = self._process.warp.zero()[self._objectives :]
         self.constraints = len(self._limits)
         """How many are modelled."""
@@ -81,12 +91,24 @@ class Surrogate:
             process.learn()
         return process
 
-    def _fit_outputs(self, frontier: Frontier) -> GaussianProcess:
-        values = self._samples.values[:, self.rows]
-        constraints, slots = _nearly_active(values[self._objectives :])
-        outputs = np.concatenate([np.arange(self._objectives), self._objectives + slots])
-        scaled = np.vstack([frontier.scale(values[: self._objectives]), constraints])
-        return self._fit(self.rows, scaled, outputs)
+    def _fit_outputs(self) -> GaussianProcess:
+        values = self._samples.told[:, self.rows]
+        constraints, slots, sizes = _nearly_active(values[self._objectives :])
+        self._outputs = np.concatenate([np.arange(self._objectives), self._objectives + slots])
+        self._units = np.vstack([self._frontier.extent, sizes[:, None]])
+        self._scaled = np.vstack([self._frontier.scale(values[: self._objectives]), constraints])
+        return self._fit(self.rows, self._scaled, self._outputs)
+
+    def estimates(self) -> Array:
+        """The values of the rows without their noise. Constraints err on the safe side."""
+        mean, deviation = self._process.predict(self._encoding(self._samples.points[self.rows]))
+        mean[self._objectives :] += SAFE * deviation[self._objectives :]
+        errors = self._scaled - self._process.warp.undo(mean)
+        errors[self._exact] = 0
+        own = np.flatnonzero(np.isfinite(self._units[:, 0]))
+        estimates = self._samples.told[:, self.rows]
+        estimates[self._outputs[own]] -= errors[own] * self._units[own]
+        return estimates
 
     def _fit_failure(
         self, rows: NDArray[np.intp], unusable: NDArray[np.bool_]
@@ -96,7 +118,7 @@ class Surrogate:
         if not failed.any():
             return None
         last = len(self._weights.levels) - 1
-        return self._fit(rows, np.where(failed, 1.0, -1.0)[None], np.array([last]))
+        return self._fit(rows, failed[None].astype(float), np.array([last]))
 
     def expand(self, points: Array, coordinates: NDArray[np.intp]) -> Expansion:
         """The scaled objectives, the modelled constraints and the rules, in that order.
@@ -133,36 +155,41 @@ class Surrogate:
         undo = self._process.warp.undo
         return (undo(mean + deviation) - undo(mean))[self._objectives :].T
 
-    def forecast(self, points: Array, optimism: float) -> Forecast:
-        """Bound the objectives `optimism` standard deviations below their predictions."""
+    def forecast(self, points: Array) -> Forecast:
         count, undo, inputs = self._objectives, self._process.warp.undo, self._encoding(points)
         mean, deviation = self._process.predict(inputs)
-        lower_bound = undo(mean - optimism * deviation)[:count]
-        spread = undo(mean + (1 - optimism) * deviation)[:count] - lower_bound
+        shift = deviation
+        if self._noisy and KG:
+            # How far one more noisy result can be expected to move the estimate.
+            shift = deviation**2 / np.sqrt(deviation**2 + KG * self._process.noise() + 1e-300)
+        objectives = undo(mean)[:count]
+        deviations = objectives - undo(mean - shift)[:count]
         if self._exact:
-            lower_bound[self._exact], spread[self._exact] = self._exact_objectives(points).T, 0
+            objectives[self._exact], deviations[self._exact] = self._exact_objectives(points).T, 0
         log_chance = _log_chance_below(self._limits, mean[count:], deviation[count:])
         if self._failure is not None:
-            limit = self._failure.warp.zero()
-            log_chance += FAILURE_WEIGHT * _log_chance_below(limit, *self._failure.predict(inputs))
-        return Forecast(lower_bound, spread, log_chance)
+            mean, deviation = self._failure.predict(inputs)
+            doubt = np.minimum(deviation, FAILURE_DOUBT)
+            log_chance += FAILURE_WEIGHT * _log_chance_below(np.array(FAILS_ABOVE), mean, doubt)
+        return Forecast(objectives, deviations, log_chance)
 
 
-def _nearly_active(constraints: Array) -> tuple[Array, NDArray[np.intp]]:
-    """The constraints that are violated or nearly so, scaled, and the slots of their weights."""
-    if not len(constraints):
-        return constraints, np.empty(0, dtype=np.intp)
+def _nearly_active(constraints: Array) -> tuple[Array, NDArray[np.intp], Array]:
+    """The constraints that are violated or nearly so, scaled, with their weights' slots and units.
+
+    Those that are modelled as one have no unit in common: NaN.
+    """
     ranked = np.sort(constraints)
     highest, median = ranked[:, -1], ranked[:, ranked.shape[1] // 2]
     slots = np.flatnonzero((highest + (highest - median) > 0) & (highest > ranked[:, 0]))
     size = np.where(median != 0, np.abs(median), highest - ranked[:, 0])
     scaled = np.clip(constraints[slots] / size[slots, None], -FARTHEST, FARTHEST)
     if len(slots) <= MOST_CONSTRAINTS:
-        return scaled, slots
+        return scaled, slots, size[slots]
     order = np.argsort(-(scaled > 0).sum(axis=1), kind="stable")
     own, merged = order[: MOST_CONSTRAINTS - 1], order[MOST_CONSTRAINTS - 1 :]
     together = np.vstack([scaled[own], scaled[merged].max(axis=0)])
-    return together, np.append(slots[own], len(constraints))
+    return together, np.append(slots[own], len(constraints)), np.append(size[slots[own]], np.nan)
 
 
 def _log_chance_below(limits: Array, mean: Array, deviation: Array) -> Array:
