@@ -17,6 +17,7 @@ from .commands.run import run
 from .commands.serve import serve
 from .commands.status import status
 from .commands.tell import tell
+from .commands.try_ import try_
 from .commands.work import work
 from .terminal import say
 
@@ -51,7 +52,7 @@ def _mts(
     """
 
 
-_OPTIMIZING = init, run, serve, work, ask, tell, import_, reopen
+_OPTIMIZING = init, try_, run, serve, work, ask, tell, import_, reopen
 _INSPECTING = status, export, report, replay, recover
 
 for _command in (*_OPTIMIZING, *_INSPECTING, keygen):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Callable, Mapping
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -17,7 +18,7 @@ if TYPE_CHECKING:
 def simulator_factory(
     problem: Problem, keys: Mapping[str, Any], folder: Path
 ) -> Callable[[], Simulator] | None:
-    """None for a study without one. A fault in the tables raises SimulatorError now."""
+    """None for a study without one. Calling the factory checks the tables."""
     if "simulator" not in keys:
         return None
 
@@ -28,16 +29,7 @@ def simulator_factory(
     outputs = keys.get("outputs", {})
     _check_names(problem, outputs)
     tables = keys["simulator"], folder.absolute(), interface_of(problem), outputs
-    notices = Notices(_show)
-    Simulator.from_table(*tables)
-
-    def make() -> Simulator:
-        simulator = Simulator.from_table(*tables, notices)
-        if simulator.program:
-            simulator.program.mention_unused()
-        return simulator
-
-    return make
+    return partial(Simulator.from_table, *tables, Notices(_show))
 
 
 def _show(message: str) -> None:

@@ -57,6 +57,7 @@ class Program:
         self._groups = ProcessGroups(guarded=True)
 
     def check(self) -> None:
+        self._mention_unused()
         for command in self.setup.commands:
             command.check()
         try:
@@ -64,7 +65,7 @@ class Program:
         except EvaluationFailed as failure:
             raise SimulatorError(str(failure)) from None
 
-    def mention_unused(self) -> None:
+    def _mention_unused(self) -> None:
         if not self._settings.driver:  # which is handed every variable
             self._notices.of_unused(self._interface, self.setup.placeholders)
 
@@ -101,6 +102,7 @@ class Program:
         self, folder: Path, trial_id: int, x: Sequence[float], params: Mapping[str, Value]
     ) -> Job:
         """Fill an empty folder with a trial's files. Runs nothing."""
+        self._mention_unused()
         return self.setup.prepare(folder, trial_id, x, params)
 
     def collect(
@@ -177,6 +179,7 @@ class Program:
         self.cancel()
 
     def portable(self) -> "Program":
+        self._mention_unused()
         twin = copy(self)
         twin.setup = self.setup.portable()
         twin._groups = ProcessGroups(guarded=True)

@@ -4,10 +4,12 @@ import json
 import os
 from collections.abc import Iterator, Mapping, Sequence
 from copy import copy
+from functools import cached_property
+from itertools import islice
 from pathlib import Path, PurePath
 
 from . import drivers
-from .command import Command, files_named_in
+from .command import Command, files_named_in, unfilled_in
 from .errors import SimulatorError
 from .fingerprint import digest_of_file
 from .inputs import gather, place_of
@@ -20,6 +22,8 @@ from .templates import Template
 from .verdict import ENDING
 
 PARAMS = "params.json"
+
+_SCANNED_FILES = 200
 
 
 class Setup:
@@ -58,13 +62,29 @@ class Setup:
                 )
         return reserved
 
+    @property
+    def given(self) -> set[PurePath]:
+        """The files in a trial's folder that the simulator did not write."""
+        return {*self.inputs.entries, *map(PurePath, (PARAMS, ENDING, *self._driver.arguments[:1]))}
+
+    def forgotten_templates(self) -> list[str]:
+        """Copied files with placeholders, and others beside the study that the command hints at."""
+        stems = {PurePath(word).stem for step in self._settings.command for word in step[1:]}
+        hinted = {PurePath(p.name): p for p in sorted(self._home.iterdir()) if p.stem in stems}
+        return [
+            str(place)
+            for place, source in islice({**hinted, **self.inputs.entries}.items(), _SCANNED_FILES)
+            if isinstance(source, Path) and source.is_file() and os.access(source, os.R_OK)
+            if source.suffix != ".toml" and unfilled_in(source, self._interface.params)
+        ]
+
     def templates(self) -> Iterator[tuple[str, Template]]:
         """The files that hold a placeholder, by their place in a trial's folder."""
         for place, template in self.inputs.templates():
             if template.placeholders:
                 yield str(place), template
 
-    @property
+    @cached_property
     def placeholders(self) -> set[str]:
         arguments = [argument for command in self.commands for argument in command.arguments]
         templates = [*arguments, *(template for _, template in self.templates())]

@@ -18,7 +18,7 @@ _LINE = re.compile(r"(?m)^.*")
 
 def table_entry(source: Source, entry: Entry, first_row: int, heading: int | None = None) -> Entry:
     """`entry`, with the keys that mark out the table that starts at `first_row`."""
-    heading = _heading_of(source, first_row) if heading is None else heading
+    heading = heading_of(source, first_row) if heading is None else heading
     if heading is not None and (after := _shortest_mark(source, heading)):
         lines = list(lines_with(source, after))
         occurrence = lines.index(heading) + 1 if len(lines) > 1 else None
@@ -48,7 +48,7 @@ def last_row_of(source: Source, first_row: int) -> int:
     return last
 
 
-def _heading_of(source: Source, first_row: int) -> int | None:
+def heading_of(source: Source, first_row: int) -> int | None:
     """The nearest line above that is not just units, or titles for the columns on the right."""
     row = source.line(first_row)
     lines = heading_above(source, first_row, 0)
