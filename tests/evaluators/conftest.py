@@ -27,10 +27,10 @@ def build(home, scratch):
     """Make a simulator of the objective `f`, and close it afterwards."""
     built = []
 
-    def build(variables=("a",), objectives=("f",), constraints=(), **table):
+    def build(variables=("a",), objectives=("f",), constraints=(), outputs=None, **table):
         domains = dict.fromkeys(variables, Domain())
         interface = Interface(domains, tuple(objectives), tuple(constraints))
-        built.append(Simulator.from_table(table, home, interface))
+        built.append(Simulator.from_table(table, home, interface, outputs))
         return built[-1]
 
     yield build

@@ -146,7 +146,7 @@ def _column(key: str, value: Any) -> Any:
 def _is_range(value: Any) -> bool:
     if not isinstance(value, list | tuple) or len(value) != 2 or not all(map(_is_position, value)):
         return False
-    return bool(value[0] <= value[1] or value[0] > 0 > value[1])
+    return bool(value[0] <= value[1] if value[0] * value[1] > 0 else value[0] > 0)
 
 
 def _chars(key: str, value: Any) -> Any:
