@@ -19,9 +19,9 @@ Function = Callable[[np.ndarray], list[float]]
 
 
 def zdt1(x: np.ndarray) -> list[float]:
-    first, *rest = x.tolist()
-    g = 1 + 9 * sum(rest) / len(rest)
-    return [first, g * (1 - math.sqrt(first / g))]
+    """It returns numpy scalars, as most users' functions do."""
+    g = 1 + 9 * x[1:].sum() / (len(x) - 1)
+    return [x[0], g * (1 - np.sqrt(x[0] / g))]
 
 
 def dtlz2(objectives: int) -> Function:

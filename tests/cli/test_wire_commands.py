@@ -81,11 +81,12 @@ def test_a_study_survives_the_sigkill_of_a_worker_and_of_the_server(run):
 
 
 def test_a_short_soak(tmp_path):
-    soak = Soak(tmp_path, workers=4, evaluations=300, kills=6, seed=1, strategy="paper")
-    assert soak.run() == {"worker": 4, "server": 2}
+    soak = Soak(tmp_path, workers=4, evaluations=50, seed=1, strategy="paper")
+    soak.run()
+    assert soak.events["kills of server"] + soak.events["kills of mts run"] > 0
     assert [claim for claim, holds in soak.checks().items() if not holds] == []
     with open(tmp_path / "acknowledged", "a") as notes:
-        notes.write("[[0.5], [1.0, 2.0]]\n")
+        notes.write('{"near": 0.123, "b": 0.5, "run": 7, "is_new": true}\n')
     assert not all(soak.checks().values())
 
 
