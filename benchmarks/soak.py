@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import argparse
 import contextlib
+import itertools
 import json
 import logging
 import os
@@ -18,6 +19,7 @@ import sys
 import tempfile
 import time
 from collections import Counter
+from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -30,7 +32,7 @@ from mts_protocol._replies import TellReply
 
 LEASE = 2  # seconds; short, so that a killed worker's trial soon comes back
 LONGEST_EVALUATION = 0.6  # seconds; long enough that most kills land in an evaluation
-MEAN_CALM = 0.3  # seconds between mishaps
+MEAN_CALM = 0.15  # seconds between mishaps
 EARLY_KILLS = 0.15  # of the lives of `mts`, so that kills also land in starting and replaying
 STALL = 300  # seconds without progress, after which the soak has failed
 STUDY = """
@@ -187,9 +189,9 @@ class Soak:
         self._wait_for_progress(process)
         while True:
             time.sleep(rng.expovariate(1 / MEAN_CALM))
-            if (luck := rng.random()) < 0.25 or process.poll() is not None:
+            if (luck := rng.random()) < 0.15 or process.poll() is not None:
                 return was_full
-            if luck < 0.32:
+            if luck < 0.2:
                 was_full = True
                 self._fill_disk(process, lasts=rng.random() < 0.5)
             elif victim == "server":
@@ -247,23 +249,37 @@ class Soak:
         return (self.folder / "output.txt").read_text()
 
 
+def soak_study(seed: int, workers: int, evaluations: int) -> Counter[str]:
+    folder = tempfile.mkdtemp()
+    soak = Soak(Path(folder), workers, evaluations, seed, ("paper", "adaptive")[seed % 2])
+    soak.run()
+    if broken := [claim for claim, holds in soak.checks().items() if not holds]:
+        raise RuntimeError(f"in {folder} it does not hold that {'; or that '.join(broken)}")
+    shutil.rmtree(folder)
+    return soak.events + Counter(studies=1)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     for name, default in {"workers": 8, "evaluations": 150, "kills": 1000, "seed": 1}.items():
         parser.add_argument(f"--{name}", type=int, default=default)
+    parser.add_argument("--jobs", type=int, default=3, help="studies to run at once")
     options = parser.parse_args()
     events: Counter[str] = Counter()
-    while sum(count for name, count in events.items() if name.startswith("kills")) < options.kills:
-        seed = options.seed + events["studies"]
-        folder = tempfile.mkdtemp()
-        strategy = ("paper", "adaptive")[seed % 2]
-        soak = Soak(Path(folder), options.workers, options.evaluations, seed, strategy)
-        soak.run()
-        if broken := [claim for claim, holds in soak.checks().items() if not holds]:
-            sys.exit(f"In {folder} it does not hold that {'; or that '.join(broken)}.")
-        shutil.rmtree(folder)
-        events += soak.events + Counter(studies=1)
-        print(", ".join(f"{count:,} {name}" for name, count in sorted(events.items())), flush=True)
+    seeds, running = itertools.count(options.seed), set()
+
+    def needs_more() -> bool:
+        return sum(n for name, n in events.items() if name.startswith("kills")) < options.kills
+
+    with ThreadPoolExecutor(options.jobs) as pool:
+        while needs_more() or running:
+            while needs_more() and len(running) < options.jobs:
+                running.add(
+                    pool.submit(soak_study, next(seeds), options.workers, options.evaluations)
+                )
+            finished, running = wait(running, return_when=FIRST_COMPLETED)
+            events = sum((study.result() for study in finished), events)
+            print(", ".join(f"{n:,} {name}" for name, n in sorted(events.items())), flush=True)
     print("Every check holds.")
 
 

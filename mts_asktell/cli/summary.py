@@ -10,7 +10,7 @@ import numpy as np
 
 from mts_evaluators.cec2009 import Benchmark
 
-from ..engine.ledger import ADDED, FAILED
+from ..engine.ledger import ADDED
 from ..problem.problem import definition_of
 from ..results.display import counted, listed
 from ..results.tables import Front
@@ -97,7 +97,7 @@ def _last_failure(study: Study) -> str:
     if not study.failed:
         return ""
     with ledger_of(study) as ledger:
-        trial = ledger.status.rfind(FAILED)
+        trial = max(row for row in ledger.reasons if not ledger.is_added(row))
         reason = ledger.reasons[trial] or "no reason was given"
     return f"trial {trial}: " + "\n".join(reason.splitlines()[:_REASON_LINES])
 
@@ -106,7 +106,9 @@ def _front_size(front: Front) -> str:
     if not len(front):
         return "no results yet"
     if front.feasible.all():
-        return counted(len(front), "point")
+        return counted(len(front), "point") + (
+            "" if front.errors is None else ", by estimated values"
+        )
     return f"no feasible point; it holds the {counted(len(front), 'least violating point')}"
 
 
@@ -130,8 +132,9 @@ def _extremes(front: Front, *, with_variables: bool) -> list[str]:
         labels = [f"{name} ({goal})" for name, goal in goals[kind].items()]
         rows += _section(labels, values[best].T.tolist(), cut=kind == "constraints")
     if with_variables:
-        points = [definition_of(problem).params_of(x).values() for x in front.x[best]]
-        rows += _section(list(problem.variable_names), list(zip(*points, strict=True)), cut=True)
+        points = [definition_of(problem).params_of(x) for x in front.x[best]]
+        names = list(problem.variable_names)
+        rows += _section(names, [[point[name] for point in points] for name in names], cut=True)
     return aligned(rows)
 
 

@@ -107,3 +107,10 @@ def test_an_export_with_formulas_and_extras_imports_back(mts, take, name):
 def test_a_variable_that_matters_needs_its_value(take):
     table = "outer,inner,core,foam,stress\n50,40,foam,,100\n"
     assert "'foam': it has no value" in take(table, study=TUBE).refusal
+
+
+@pytest.mark.parametrize("flags", [[], ["--noisy"]])
+def test_the_status_of_a_study_with_formulas_shows_its_variables(mts, take, flags):
+    take("outer,inner,core,foam,stress\n50,40,foam,61.5,100\n", *flags, study=TUBE).ok()
+    shown = mts("status", "s.toml").ok().out
+    assert ("61.5" in shown, "estimated" in shown) == (True, bool(flags))
