@@ -18,6 +18,7 @@ from .commands.serve import serve
 from .commands.status import status
 from .commands.tell import tell
 from .commands.try_ import try_
+from .commands.watch import watch
 from .commands.work import work
 from .terminal import say
 
@@ -53,7 +54,7 @@ def _mts(
 
 
 _OPTIMIZING = init, try_, run, serve, work, ask, tell, import_, reopen
-_INSPECTING = status, export, report, replay, recover
+_INSPECTING = status, export, report, watch, replay, recover
 
 for _command in (*_OPTIMIZING, *_INSPECTING, keygen):
     app.command(_command.__name__.removesuffix("_"))(_command)

@@ -21,6 +21,11 @@ _VARYING = re.compile(
     r"|(?<![\w.])[-+]?(?:0x[\da-f]+|\d+(?:\.\d+)?(?:[ed][-+]?\d+)?)",  # a number, but not f1
     re.IGNORECASE,
 )
+_ALARM = re.compile(
+    r"^(?!.*\b(?:standard error|stderr)\b.*:$)"  # the heading of the output is no fault
+    r".*?(?:errors?\b|exception\b|\b(?:fatal|fail|abort|diverg|singular|cannot|segmentation))",
+    re.IGNORECASE,
+)
 
 
 @dataclass(frozen=True)
@@ -35,8 +40,7 @@ def group_failures(history: History) -> list[FailureGroup]:
     """By the reason's first line, the most frequent first."""
     rows_by_line: defaultdict[str, list[int]] = defaultdict(list)
     for row in np.flatnonzero(history.status == "failed").tolist():
-        line = history.reasons[row].lstrip().partition("\n")[0].rstrip()
-        rows_by_line[line or "no reason was given"].append(row)
+        rows_by_line[_first_line(history.reasons[row])].append(row)
     lines_by_pattern: defaultdict[str, list[str]] = defaultdict(list)
     for line in rows_by_line:
         lines_by_pattern[_VARYING.sub("#", line[: 2 * _CAUSE_WIDTH])].append(line)
@@ -53,6 +57,23 @@ def group_failures(history: History) -> list[FailureGroup]:
         _group(cause, [ids[row] for row in rows], history.reasons[rows[-1]])
         for cause, rows in groups
     ]
+
+
+def single_failure(trial: int, reason: str) -> FailureGroup:
+    return _group(_first_line(reason), [trial], reason)
+
+
+def telling_line(reason: str) -> str:
+    """Of the simulator's output below the first line, the line most likely to name the fault."""
+    lines = [line.strip() for line in reason.strip().splitlines()[1:]]
+    # A traceback ends with its cause; other programs go on to report what followed from it.
+    if any(line.startswith("Traceback") for line in lines):
+        lines.reverse()
+    return one_line(next(filter(_ALARM.search, lines), ""), _DETAIL_WIDTH)
+
+
+def _first_line(reason: str) -> str:
+    return reason.lstrip().partition("\n")[0].rstrip() or "no reason was given"
 
 
 def _group(cause: str, ids: list[int], reason: str) -> FailureGroup:

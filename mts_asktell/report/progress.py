@@ -5,20 +5,18 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..problem.problem import definition_of
 from ..results.columns import objective_columns
-from ..results.display import as_text, counted, digits_for, one_line
-from ..results.dominance import excess
-from ..results.figures.parts import FRONT, LABEL_WIDTH, VIOLATING, Spec, axis, layout
+from ..results.display import as_text, counted, digits_for
+from ..results.dominance import violations
+from ..results.figures.parts import FRONT, VIOLATING, Spec, axis, layout
 from ..results.hypervolume import growth
-from ..results.tables import Front, History
+from ..results.rows import Rows, succeeded
 from ..search.contract import Array
+from .timeline import Timeline
 
-_CHECKPOINTS = 100
-_RECENT_SHARE = 0.2  # the verdict looks at this last part of the evaluations
-_WORTH_GOING_ON = 0.01  # of the whole, gained in that part
+_WORTH_GOING_ON = 0.01  # of the whole, gained in the recent evaluations
 _LEAST_FOR_VERDICT = 20  # evaluations; a pause among fewer says nothing
 _REFERENCE_MARGIN = 0.1  # of the front's span beyond its worst values, so that its ends count
 
@@ -29,35 +27,11 @@ class Progress:
     evidence: str
     figure: Spec | None = None
     method: str = ""
+    reference: tuple[tuple[str, str], ...] = ()
+    """The hypervolume's reference point, as each objective's name and value."""
 
 
-class Timeline:
-    """When each row of the history came, counted in evaluations. Imported rows cost none."""
-
-    def __init__(self, history: History, evaluated: int) -> None:
-        # An imported failure looks like any other, so the study's own count is the limit.
-        self.times: NDArray[np.intp] = np.minimum(np.cumsum(history.status != "added"), evaluated)
-        self.end = evaluated
-        self.recent = max(1, round(_RECENT_SHARE * evaluated))
-        evenly = np.linspace(0, evaluated, _CHECKPOINTS + 1).round().astype(int)
-        self.checkpoints = np.union1d(evenly, max(0, evaluated - self.recent))
-        self.before_recent = int(np.searchsorted(self.checkpoints, evaluated - self.recent))
-        self.rows_by = np.searchsorted(self.times, self.checkpoints, side="right")
-
-    def least_so_far(self, values: Array) -> Array:
-        least: Array = np.minimum.accumulate(np.append(np.inf, values))[self.rows_by]
-        return least
-
-    def verdict(self, is_improving: bool) -> str:
-        if self.end < _LEAST_FOR_VERDICT:
-            return "Too early to tell."
-        return "Still improving." if is_improving else "Levelling off."
-
-    def the_last(self) -> str:
-        return f"the last {counted(self.recent, 'evaluation')}"
-
-
-def assess_progress(history: History, front: Front, timeline: Timeline) -> Progress:
+def assess_progress(history: Rows, front: Rows, timeline: Timeline) -> Progress:
     if not timeline.end:
         return Progress("Too early to tell.", "All results so far were imported.")
     if not front.feasible.any():
@@ -67,7 +41,13 @@ def assess_progress(history: History, front: Front, timeline: Timeline) -> Progr
     return _hypervolume(history, front, timeline)
 
 
-def _hypervolume(history: History, front: Front, timeline: Timeline) -> Progress:
+def _verdict(timeline: Timeline, is_improving: bool) -> str:
+    if timeline.end < _LEAST_FOR_VERDICT:
+        return "Too early to tell."
+    return "Still improving." if is_improving else "Levelling off."
+
+
+def _hypervolume(history: Rows, front: Rows, timeline: Timeline) -> Progress:
     signs = np.array(definition_of(history.problem).signs)
     # In halves, since the difference of two finite numbers may overflow.
     halves, on_front = history.objectives * signs / 2, front.objectives * signs / 2
@@ -82,43 +62,43 @@ def _hypervolume(history: History, front: Front, timeline: Timeline) -> Progress
     volumes, is_exact = growth(np.split(gains, timeline.rows_by[:-1]))
     shares = np.array(volumes) / volumes[-1]
     gained = 1 - shares[timeline.before_recent]
-    corner = ", ".join(
-        f"{one_line(column.name, LABEL_WIDTH)} = {as_text(value, 0, digits_for(column.numbers))}"
+    corner = tuple(
+        (column.name, as_text(value, 0, digits_for(column.numbers)))
         for column, value in zip(objective_columns(front), reference.tolist(), strict=True)
     )
     return Progress(
-        timeline.verdict(gained >= _WORTH_GOING_ON),
+        _verdict(timeline, gained >= _WORTH_GOING_ON),
         f"{_percent(gained)} of the hypervolume came in {timeline.the_last()}.",
         _curve(timeline, 100 * shares, "hypervolume, %", "%{y:.4g}%", FRONT),
-        f"As a share of the latest, measured from {corner}."
-        + ("" if is_exact else " For a front this large it is estimated by sampling."),
+        "" if is_exact else "For a front this large it is estimated by sampling.",
+        corner,
     )
 
 
-def _best_value(history: History, timeline: Timeline) -> Progress:
+def _best_value(history: Rows, timeline: Timeline) -> Progress:
     sign = definition_of(history.problem).signs[0]
     values = np.where(history.feasible, history.objectives[:, 0] * sign, np.inf)
     least = timeline.least_so_far(values)
     best, earlier = float(least[-1]), float(least[timeline.before_recent])
     if earlier == np.inf:
         evidence = f"Every feasible result came in {timeline.the_last()}."
-        return Progress(timeline.verdict(True), evidence)
+        return Progress(_verdict(timeline, True), evidence)
     if earlier == best:
         since = counted(timeline.end - int(timeline.times[values.argmin()]), "evaluation")
-        return Progress(timeline.verdict(False), f"Nothing better was found in the last {since}.")
+        return Progress(_verdict(timeline, False), f"Nothing better was found in the last {since}.")
     # The first results may be wild, so the whole gain is counted from the end of the first part.
     start = float(least[(timeline.checkpoints >= timeline.recent) & np.isfinite(least)][0])
     digits = digits_for(np.array([earlier, best]))
     old, new = (as_text(value * sign, 0, digits) for value in (earlier, best))
     return Progress(
-        timeline.verdict(earlier - best >= _WORTH_GOING_ON * (start - best)),
+        _verdict(timeline, earlier - best >= _WORTH_GOING_ON * (start - best)),
         f"The best value went from {old} to {new} in {timeline.the_last()}.",
     )
 
 
-def _towards_feasibility(history: History, timeline: Timeline) -> Progress:
-    totals = excess(history.problem, history.constraints).sum(axis=1)
-    least = timeline.least_so_far(np.where(history.status == "failed", np.inf, totals))
+def _towards_feasibility(history: Rows, timeline: Timeline) -> Progress:
+    totals = violations(history.problem, history.constraints)
+    least = timeline.least_so_far(np.where(succeeded(history), totals, np.inf))
     now, earlier = float(least[-1]), float(least[timeline.before_recent])
     if now < earlier < np.inf:
         evidence = f"The least violation fell by {_percent(1 - now / earlier).lower()} in"
@@ -130,7 +110,8 @@ def _towards_feasibility(history: History, timeline: Timeline) -> Progress:
         "Nothing is feasible yet.",
         f"{evidence} {timeline.the_last()}.",
         _curve(timeline, least, "least violation", "%{y:.5g}", VIOLATING),
-        "A result's violation is the sum of the amounts by which it misses the limits.",
+        "A result's violation is the sum of the amounts by which it misses the limits, "
+        "each in units of that constraint's median distance from its limit.",
     )
 
 
@@ -147,10 +128,11 @@ def _curve(timeline: Timeline, values: Array, title: str, label: str, colour: st
     recent = {"x0": timeline.end - timeline.recent, "x1": timeline.end, "y0": 0, "y1": 1}
     shade = {"yref": "paper", "fillcolor": "#eef2f7", "line": {"width": 0}, "layer": "below"}
     settings = layout(
-        xaxis=axis("evaluations", range=[0, timeline.end], exponentformat="none"),
-        yaxis=axis(title, rangemode="tozero"),
+        xaxis=axis("evaluations", range=[0, timeline.end], exponentformat="none", fixedrange=True),
+        yaxis=axis(title, rangemode="tozero", fixedrange=True),
         shapes=[{"type": "rect", **recent, **shade}],
-        margin={"l": 48, "r": 16, "t": 8, "b": 40},
+        margin={"l": 48, "r": 16, "t": 20, "b": 40},
+        showlegend=False,
         hovermode="x",
     )
     return {"data": [trace], "layout": settings}

@@ -67,7 +67,8 @@ def _choose(
     objectives, constraints = np.hsplit(values, [len(problem.objective_names)])
     rows = front_rows(problem, values)
     if objectives.shape[1] == 1:
-        return rows, improving_rows(problem, objectives, ~excess(problem, constraints).any(axis=1))
+        feasible = np.logical_not(excess(problem, constraints).any(axis=1))
+        return rows, improving_rows(problem, objectives, feasible)
     if max_size is not None and len(rows) > max_size:
         minimised = objectives[rows] * definition_of(problem).signs
         rows = rows[np.sort(STRATEGIES[strategy].thin(minimised, int(max_size)))]

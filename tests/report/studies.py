@@ -99,3 +99,30 @@ def hostile(log=None, objectives=2):
         return [*points[trial.id], trial.x[0]]
 
     return run(problem, simulate, 60, log)
+
+
+def plate(**options):
+    """Smooth outputs, an extra one that is noise, a rule, and a first start that is poor."""
+    variables = {"a": UNIT, "b b": UNIT, "kind": {"choices": ["oak", 'say "steel"']}}
+    problem = Problem(
+        variables, {"mass": "min", "gain": "max"}, {"sum": "<= 1.5"}, {"sum": "a + `b b`"}
+    )
+    optimizer = Optimizer(problem, strategy="paper", seed=1, **options)
+    optimizer.enqueue({"a": 0.5, "b b": 0.75, "kind": "oak"})
+    return optimizer
+
+
+def plate_outputs(a, b):
+    return {"mass": 1 + a + b, "gain": 1 + 3 * a - b * b}
+
+
+def advance(optimizer, count):
+    """Evaluate so many trials of `plate`."""
+    for _ in range(count):
+        trial = optimizer.ask()
+        noise = np.random.default_rng(trial.id).normal(size=3)
+        values = plate_outputs(*trial.x[:2])
+        if optimizer.noisy:
+            values = {name: values[name] + 0.05 * noise[at] for at, name in enumerate(values)}
+        optimizer.tell(trial, values | {"luck": noise[2]})
+    return optimizer

@@ -27,14 +27,18 @@ class Page:
     def __init__(self, source):
         data = source if isinstance(source, bytes) else render_page(source, Path("study.mtslog"))
         self.size = len(data)
-        self.html, _, scripts = data.decode().partition('<script id="figures"')
-        self.figures = json.loads(scripts.partition(">")[2].partition("</script>")[0] or "{}")
+        self.html, _, scripts = data.decode().partition('<script id="state"')
+        state = json.loads(scripts.partition(">")[2].partition("</script>")[0] or "{}")
+        self.figures, self.curves = state.get("results"), state.get("curves")
         body = self.html.partition("<body>")[2]
         self.text = " ".join(html.unescape(re.sub("<[^>]*>", " ", body)).split())
 
     def trace(self, name):
-        (trace,) = [each for each in self.figures["front"]["data"] if each["name"] == name]
+        (trace,) = [each for each in self.figures["backdrop"] if each["name"] == name]
         return trace
+
+    def column(self, key):
+        return next(each for each in self.figures["columns"] if each["key"] == key)
 
 
 def test_the_page_goes_beside_the_log_or_where_it_is_asked_to(mts):
@@ -92,7 +96,8 @@ def test_with_nothing_feasible_the_violation_is_followed(objectives):
     assert "No result meets every constraint" in page.text
     assert "The least violation fell by 50% in the last 1 evaluation." in page.text
     assert "swing ≥ 0.8 never met; the nearest value is 0.7 5 100% ok = 0 ± 0.001 0 0%" in page.text
-    assert page.figures["progress"]["data"][0]["y"] == pytest.approx([0.7, 0.6, 0.6, 0.2, 0.1])
+    in_units_of_the_median = np.array([0.7, 0.6, 0.6, 0.2, 0.1]) / 0.6
+    assert page.figures["progress"]["data"][0]["y"] == pytest.approx(in_units_of_the_median)
 
 
 def test_violations_are_counted_among_results_only():
@@ -169,13 +174,14 @@ def test_one_objective_shows_the_best_value_over_time():
     page = Page(scripted({"gain": "max"}, [[3], [2], "crash", [5], [4]]))
     line = page.trace("best so far")
     assert (line["x"], line["y"]) == ([1, 4, 5], [3, 5, 5])
-    assert page.trace("other results")["y"] == [3, 2, 4]
+    assert page.column("objective gain")["values"] == [3, 2, 5, 4]
+    assert page.column("evaluations")["values"] == [1, 2, 4, 5]
 
 
 @pytest.mark.parametrize("count", [2, 3, 4, 7, 20])
 def test_any_number_of_objectives(count):
     page = Page(many_objectives(count, 20))
-    axes = page.figures["parallel" if count <= 3 else "front"]["data"][0]["dimensions"]
+    axes = page.figures["parallel"]["data"][0]["dimensions"]
     assert sum("(min)" in axis["label"] for axis in axes) == count
     curve = page.figures["progress"]["data"][0]["y"]
     assert (curve[0], curve[-1], sorted(curve)) == (0, 100, curve)
@@ -189,14 +195,14 @@ def test_any_finite_results_give_a_page(data, count):
     number = st.sampled_from([0.0, 1.0, -1.7e308, 1.7e308, 5e-324]) | st.floats(-1e3, 1e3)
     rows = data.draw(st.lists(st.tuples(*[number] * count), min_size=1, max_size=6))
     study = scripted({f"f{i}": "min" for i in range(count)}, rows)
-    assert f'class="compromise"><td>{study.front().compromise().id}<' in Page(study).html
+    assert Page(study).figures["recommended"] == study.front().compromise().id
 
 
-def test_thousands_of_variables_are_cut_short_and_it_says_so():
-    page = Page(many_objectives(2, 4, variables=3000))
-    assert "Variables, the first 40 of 3,000" in page.text
-    assert "and 2,500 more" in page.text
-    assert "and 2,970 more variables" in page.trace("front")["hovertemplate"]
+def test_thousands_of_variables_leave_room_for_fewer_designs():
+    page = Page(many_objectives(2, 80, variables=3000))
+    assert page.size < 10_000_000
+    assert len(page.column("variable x3000")["values"]) < page.figures["totals"]["all"] == 80
+    assert "The page fits no model to 3,000 variables" in page.text
 
 
 def test_a_large_front_of_long_texts_stays_under_ten_megabytes():
@@ -207,7 +213,7 @@ def test_a_large_front_of_long_texts_stays_under_ten_megabytes():
             optimizer.add([row >> bit & 1 for bit in range(40)], point)
         page = Page(optimizer)
     assert page.size < 10_000_000
-    assert re.search(r"\d+ well-spread points of 400", page.text)
+    assert page.figures["totals"]["front"] == 400
 
 
 @pytest.mark.parametrize("name", ["UF1", "UF2", "UF7", "UF11", "CF4", "CF5", "CF10"])

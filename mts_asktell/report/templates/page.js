@@ -1,94 +1,96 @@
-"use strict";
+// Drawing the page, and what the reader can do with it.
 
-const table = document.getElementById("points");
-const headings = [...table.tHead.querySelectorAll("th")];
-// In the order of the parallel coordinates' lines, however the table is sorted later.
-const rows = [...table.tBodies[0].rows];
-const TIP_LINES = 20;
-const HOVER_PIXELS = 8;
+const state = JSON.parse(byId("state").textContent);
+const FIGURES = {
+  front: drawFront,
+  progress: drawProgress,
+  explorer: drawExplorer,
+  pairs: drawPairs,
+  parallel: () => drawParallel("parallel"),
+};
+// The figures that wait to be drawn, the longest waiting first.
+const stale = new Set();
+let isDrawing = false;
 
-function sortBy(heading) {
-  const direction = heading.getAttribute("aria-sort") === "ascending" ? -1 : 1;
-  const texts = new Map(rows.map((row) => [row, row.cells[heading.cellIndex].textContent]));
-  const isNumeric = [...texts.values()].every((text) => !Number.isNaN(Number(text)));
-  const compare = isNumeric ? (a, b) => a - b : new Intl.Collator("en", { numeric: true }).compare;
-  const sorted = [...rows].sort((a, b) => direction * compare(texts.get(a), texts.get(b)));
-  table.tBodies[0].append(...sorted);
-  headings.forEach((each) => each.removeAttribute("aria-sort"));
-  heading.setAttribute("aria-sort", direction > 0 ? "ascending" : "descending");
+function isInSight(id) {
+  const { top, bottom } = byId(id).getBoundingClientRect();
+  return bottom > 0 && top < window.innerHeight;
 }
 
-function isWithinBrush(dimension, line) {
-  if (!dimension.constraintrange?.length) return true;
-  const value = dimension.values[line];
-  const brush = dimension.constraintrange;
-  const ranges = Array.isArray(brush[0]) ? brush : [brush];
-  return ranges.some(([low, high]) => low <= value && value <= high);
-}
-
-function filterBy(dimensions) {
-  rows.forEach((row, line) => {
-    row.hidden = !dimensions.every((dimension) => isWithinBrush(dimension, line));
-  });
-  const count = rows.filter((row) => !row.hidden).length;
-  const note = count < rows.length ? `${count} of ${rows.length} pass the filter` : "";
-  document.getElementById("filtered").textContent = note;
-}
-
-// Plotly has no hover label for parallel coordinates, and its hover event names the wrong line.
-function rowUnder(event, figure) {
-  const { dimensions } = figure.data[0];
-  const { l, r, t, b } = figure.layout.margin;
-  const box = figure.getBoundingClientRect();
-  const height = box.height - t - b;
-  const gaps = dimensions.length - 1;
-  const across = ((event.clientX - box.left - l) / (box.width - l - r)) * gaps;
-  const left = Math.max(0, Math.min(Math.floor(across), gaps - 1));
-  const share = across - left;
-  if (share < 0 || share > 1) return undefined;
-  const heightAt = ({ values, range: [low, high] }, line) => (values[line] - low) / (high - low);
-  const distances = rows.map((row, line) => {
-    const [from, to] = dimensions.slice(left, left + 2).map((each) => heightAt(each, line));
-    const y = box.bottom - b - height * (from + share * (to - from));
-    return row.hidden ? Infinity : Math.abs(y - event.clientY);
-  });
-  const least = Math.min(...distances);
-  return least <= HOVER_PIXELS ? rows[distances.indexOf(least)] : undefined;
-}
-
-function showTip(row, event) {
-  const tip = document.getElementById("tip");
-  tip.hidden = !row;
-  if (!row) return;
-  const lines = headings.map((heading, column) => {
-    const name = heading.querySelector("span").textContent;
-    return `${name}${column ? " =" : ""} ${row.cells[column].textContent}`;
-  });
-  tip.textContent = lines.join("\n");
-  tip.style.columnCount = Math.ceil(lines.length / TIP_LINES);
-  const inView = (start, size, room) => `${Math.max(0, Math.min(start, room - size))}px`;
-  tip.style.left = "0";
-  tip.style.left = inView(event.clientX + 14, tip.offsetWidth, window.innerWidth);
-  tip.style.top = inView(event.clientY + 14, tip.offsetHeight, window.innerHeight);
-}
-
-async function draw(id, { data, layout }) {
-  const figure = document.getElementById(id);
-  await Plotly.newPlot(figure, data, layout, {
-    responsive: true,
-    scrollZoom: false,
-    displaylogo: false,
-    showSendToCloud: false,
-    modeBarButtonsToRemove: ["select2d", "lasso2d"],
-  });
-  if (data[0].type !== "parcoords") return;
-  figure.on("plotly_restyle", () => filterBy(figure.data[0].dimensions));
-  figure.addEventListener("mousemove", (event) => showTip(rowUnder(event, figure), event));
-  figure.addEventListener("mouseleave", () => showTip());
-}
-
-headings.forEach((heading) => heading.addEventListener("click", () => sortBy(heading)));
-const figures = Object.entries(JSON.parse(document.getElementById("figures").textContent));
-Promise.all(figures.map(([id, figure]) => draw(id, figure))).then(() => {
+// One at a time, and those in sight first: without a graphics card a figure may take a second.
+async function drawStale() {
+  isDrawing = true;
+  while (stale.size) {
+    await new Promise((resume) => setTimeout(resume));
+    // A redraw would break off a drag.
+    if (pointer.isDown) continue;
+    const id = [...stale].find(isInSight) ?? [...stale][0];
+    stale.delete(id);
+    try {
+      if (page.results) await FIGURES[id]();
+    } catch (error) {
+      reportError(error);
+    }
+  }
+  isDrawing = false;
   document.body.dataset.drawn = "true";
-});
+}
+
+function redraw(figures = Object.keys(FIGURES)) {
+  delete document.body.dataset.drawn;
+  figures.filter(byId).forEach((id) => stale.add(id));
+  if (!isDrawing) drawStale();
+}
+
+function drawAll() {
+  const { results } = page;
+  document.querySelectorAll("[data-drawing]").forEach((section) => (section.hidden = !results));
+  byId("progress-section").hidden = !results?.progress;
+  byId("curves-section").hidden ||= !results;
+  if (!results) return;
+  drawPanel();
+  drawCurves();
+  drawTable();
+  redraw();
+}
+
+function select(trial) {
+  if (trial === undefined || trial === page.chosen) return;
+  page.chosen = trial;
+  drawAll();
+}
+
+function act({ target }) {
+  const { design, sort, subset, view } = target.closest("[data-design], button")?.dataset ?? {};
+  if (design) select(Number(design));
+  if (sort) sortBy(sort);
+  if (view) setView(target.closest("[data-views]").dataset.views, view);
+  if (subset) {
+    table.subset = subset;
+    drawTable();
+  }
+}
+
+function followPointer({ clientX, clientY, buttons }) {
+  Object.assign(pointer, { clientX, clientY, isDown: buttons > 0 });
+}
+
+document.addEventListener("click", act);
+document.addEventListener("keydown", (event) => event.key === "Enter" && event.target.matches("tr") && act(event));
+for (const kind of ["pointermove", "pointerdown", "pointerup", "pointercancel"]) {
+  window.addEventListener(kind, followPointer, true);
+}
+// An open menu, or another window, swallows the release of the button.
+window.addEventListener("change", () => (pointer.isDown = false), true);
+window.addEventListener("blur", () => (pointer.isDown = false));
+byId("unselect").addEventListener("click", () => select(null));
+byId("copy").addEventListener("click", copyStart);
+for (const letter of "xy") byId(`explorer-${letter}`).addEventListener("change", () => setView("explorer", "usual"));
+
+if (state.live) {
+  follow();
+} else {
+  page.curves = state.curves;
+  setResults(state.results);
+  drawAll();
+}

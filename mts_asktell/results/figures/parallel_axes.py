@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
@@ -10,7 +11,6 @@ from numpy.typing import NDArray
 
 from ...problem.variables import Choice
 from ...search.contract import Array
-from ...search.thinning import scaled_to_unit
 from ..columns import Column, free_variable_columns, objective_columns
 from ..display import as_text, digits_for
 from ..rows import Rows
@@ -27,21 +27,33 @@ _REFERENCE, _WORST, _BEST, _CHOSEN = 0.0, 0.1, 0.9, 1.0
 _COLOURS = [[_REFERENCE, "#c4c4c4"], [_WORST, LIGHT], [_BEST, DARK], [_CHOSEN, COMPROMISE]]
 
 
-def parallel_figure(points: Rows, compromise: int, reference: Array | None = None) -> Spec:
-    """Line i is row i of `points`; the reference front's lines follow them."""
-    columns = objective_columns(points)
-    variables = free_variable_columns(points)
+def axis_columns(points: Rows) -> list[Column]:
+    objectives = objective_columns(points)
+    columns = objectives + free_variable_columns(points)
+    return columns if len(columns) <= _MOST_AXES else objectives
+
+
+def is_logarithmic(column: Column) -> bool:
+    """Whether the column's axis holds the decimal logarithms of its values."""
+    variable, levels = column.variable, np.unique(column.numbers)
+    if variable is None or isinstance(variable, Choice) or _has_few_levels(column):
+        return False
+    return variable.log and bool(levels[-1] >= 10 * levels[0])
+
+
+def parallel_figure(
+    points: Rows, columns: list[Column], compromise: int, reference: Array | None = None
+) -> Spec:
+    """Line i is row i of `points`. The reference front's lines follow, and need objectives only."""
     colours = _WORST + (_BEST - _WORST) * merit(points)
     colours[compromise] = _CHOSEN
     if reference is not None:
         sample = np.random.default_rng(0).permutation(reference)[:_REFERENCE_LINES]
         colours = np.append(colours, np.full(len(sample), _REFERENCE))
         columns = [
-            Column(column.name, np.append(column.numbers, more), column.goal)
+            replace(column, numbers=np.append(column.numbers, more))
             for column, more in zip(columns, sample.T, strict=True)
         ]
-    elif len(columns) + len(variables) <= _MOST_AXES:
-        columns += variables
     widths = [min(len(column.name), _TITLE_WIDTH) for column in columns]
     is_slanted = max(map(sum, pairwise(widths))) / 2 * len(columns) > _UPRIGHT_CHARACTERS
     trace = {
@@ -59,18 +71,6 @@ def parallel_figure(points: Rows, compromise: int, reference: Array | None = Non
     return {"data": [trace], "layout": layout(margin=margin)}
 
 
-def emphasised(figure: Spec, line: int) -> Spec:
-    """The figure with one line drawn thick, which holds only while the axes keep their order."""
-    dimensions = figure["data"][0]["dimensions"]
-    corners = []
-    for place, dimension in zip(np.linspace(0, 1, len(dimensions)), dimensions, strict=True):
-        height = scaled_to_unit(np.array([dimension["values"][line], *dimension["range"]]))[0]
-        corners.append(f"{place:.4f},{height:.4f}")
-    shape = {"type": "path", "path": "M" + "L".join(corners), "xref": "paper", "yref": "paper"}
-    shapes = [shape | {"line": {"color": COMPROMISE, "width": 3}}]
-    return figure | {"layout": figure["layout"] | {"shapes": shapes}}
-
-
 def _title(column: Column, is_slanted: bool) -> Spec:
     name = literal(column.name, _TITLE_WIDTH)
     if not column.goal:
@@ -82,12 +82,9 @@ def _scale(column: Column) -> Spec:
     """Plotly snaps a filter to ticks that are given, so a linear axis is left to choose its own."""
     variable, numbers = column.variable, column.numbers
     levels = np.unique(numbers)
-    if isinstance(variable, Choice) or len(levels) == 1:
-        labels = Column("", levels, variable=variable).texts(_TICK_WIDTH)
-        return _ticked(np.searchsorted(levels, numbers), np.arange(len(levels)), labels)
-    if not column.is_real and len(levels) <= _MOST_TICKS:
-        return _ticked(numbers, levels, Column("", levels, variable=variable).texts(_TICK_WIDTH))
-    if variable is not None and variable.log and levels[-1] >= 10 * levels[0]:
+    if isinstance(variable, Choice) or _has_few_levels(column):
+        return _ticked(numbers, levels, replace(column, numbers=levels).texts(_TICK_WIDTH))
+    if is_logarithmic(column):
         ticks = _log_ticks(levels[0], levels[-1])
         labels = [as_text(tick, _TICK_WIDTH) for tick in ticks.tolist()]
         return _ticked(np.log10(numbers), np.log10(ticks), labels)
@@ -95,14 +92,25 @@ def _scale(column: Column) -> Spec:
     return {"values": numbers.tolist(), "range": ends, "tickformat": f".{digits_for(levels)}~g"}
 
 
+def _has_few_levels(column: Column) -> bool:
+    return len(np.unique(column.numbers)) <= (1 if column.is_real else _MOST_TICKS)
+
+
 def _ticked(values: NDArray[Any], ticks: NDArray[Any], labels: list[str]) -> Spec:
     stride = -(-len(ticks) // _MOST_TICKS)
+    ends = np.array([ticks.min(), ticks.max()], dtype=float)
     return {
         "values": values.tolist(),
-        "range": ticks[[0, -1]].tolist() if len(ticks) > 1 else [-1, 1],
+        "range": (ends if len(ticks) > 1 else _around(ends[0])).tolist(),
         "tickvals": ticks.tolist(),
         "ticktext": [" " if at % stride else tagless(text) for at, text in enumerate(labels)],
     }
+
+
+def _around(value: float) -> Array:
+    with np.errstate(over="ignore"):
+        ends: Array = np.nan_to_num(value + max(1.0, abs(value) / 2) * np.array([-1, 1]))
+    return ends
 
 
 def _log_ticks(low: float, high: float) -> Array:

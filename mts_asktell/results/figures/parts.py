@@ -15,11 +15,18 @@ Spec: TypeAlias = dict[str, Any]
 
 # Blue and orange stay apart for the colour-blind, and in greyscale.
 FRONT, COMPROMISE, VIOLATING = "#2563b0", "#f07c00", "#c8453b"
-OTHERS, REFERENCE, GRID, INK = "#b9c2cd", "#4c566a", "#e4e8ee", "#1f2933"
+OTHERS, GRID, INK = "#a9b4c2", "#e8ecf1", "#1f2933"
 LIGHT, DARK = "#8cc4ea", "#17468a"
 FONT = "-apple-system, 'Segoe UI', Roboto, Helvetica, Arial, sans-serif"
 
-LABEL_WIDTH = 36
+DIAMOND = {
+    "color": COMPROMISE,
+    "symbol": "diamond",
+    "size": 15,
+    "line": {"color": "white", "width": 1.5},
+}
+
+LABEL_WIDTH = 48
 # A hover label that is taller than its figure is not drawn at all.
 _HOVER_LINES = 10
 _HOVER_VARIABLES, _HOVER_CONSTRAINTS = 30, 4

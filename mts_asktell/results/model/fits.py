@@ -51,6 +51,8 @@ class Fits:
         self.names = list(dict.fromkeys([*self._columns, *exact]))
         effort = float(np.clip(np.sqrt(FULL_EFFORT / len(self.names)), LEAST_EFFORT, 1.0))
         self._most_points, self._learners = int(effort * MOST_POINTS), int(effort * MOST_LEARNERS)
+        self.held = min(int(self._usable.sum()), self._most_points)
+        """The most results that any model holds."""
         self._chosen: dict[bytes, NDArray[np.intp]] = {}
         self._fitted: dict[str, FittedOutput | ExactOutput] = {
             name: ExactOutput(self.problem, self.cube, name) for name in exact
@@ -96,8 +98,7 @@ class Fits:
 
     @cached_property
     def _sobol_sample(self) -> tuple[Array, Array]:
-        held = min(int(self._usable.sum()), self._most_points)
-        work = held * len(self.names) * (len(self.cube.free) + 1)
+        work = self.held * len(self.names) * (len(self.cube.free) + 1)
         return self.cube.sample(int(np.clip(SOBOL_WORK / work, FEWEST_SOBOL_POINTS, SOBOL_POINTS)))
 
     def _choose(self, present: NDArray[np.bool_]) -> NDArray[np.intp]:
