@@ -8,18 +8,11 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from types import FrameType
 
+from ..running.signals import Interrupted
 from .terminal import command_line, note
 
 # An impatient second Ctrl-C would otherwise cut the clean-up short and leave simulators running.
 _CLEAN_UP_SECONDS = 10.0
-
-
-class Interrupted(KeyboardInterrupt):
-    """A signal asked the command to stop."""
-
-    def __init__(self, number: int) -> None:
-        super().__init__()
-        self.exit_status = 128 + number
 
 
 def raise_on_signals() -> None:
@@ -31,7 +24,8 @@ def raise_on_signals() -> None:
             raised_at = time.monotonic()
             raise Interrupted(number)
 
-    for name in ("SIGINT", "SIGTERM", "SIGHUP"):
+    # With the last three, batch systems warn that a job is about to end.
+    for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGUSR1", "SIGUSR2", "SIGXCPU"):
         number = getattr(signal, name, None)
         if number and signal.getsignal(number) != signal.SIG_IGN:  # as under nohup
             signal.signal(number, interrupt)

@@ -3,23 +3,28 @@
 from __future__ import annotations
 
 import os
+import warnings
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, closing, contextmanager
 from datetime import timedelta
 from pathlib import Path
 from typing import Any
 
-from ..errors import Mistake, ProblemError
+from ..errors import Mistake, Notice, ProblemError
 from ..problem.problem import Problem, definition_of
 from ..results.tables import Front
 from ..running.loop import run_pool, run_trials
 from ..running.policy import Policy, Remark, log_remark, read_patience
 from ..running.pool import Outputs
 from ..running.progress import progress_bar
+from ..running.slurm.settings import read_slurm
 from ..running.stopping import StopRules, at_least_one, read_stop_rules
 from ..study.optimizer import Optimizer
 from .opening import open_optimizer
 from .plan import Evaluator, Plan, read_plan
+
+# Whatever makes one checks first, before any log is begun, that trials can be evaluated.
+_Run = Callable[[Optimizer, Policy], None]
 
 
 def load_study(path: str | os.PathLike[str]) -> LoadedStudy:
@@ -67,6 +72,7 @@ class LoadedStudy:
         patience: float | str | timedelta | None = None,
         keep_going: bool = False,
         dask: str | None = None,
+        slurm: bool = False,
         _on_open: Callable[[Optimizer], None] | None = None,
         _remark: Remark = log_remark,
     ) -> Front:
@@ -76,16 +82,24 @@ class LoadedStudy:
             workers: Evaluations at a time. By default 1, or all the threads of a Dask cluster.
         """
         plan = self._plan
+        log = plan.default_log if log is None else Path(log)
+        if slurm and dask is not None:
+            raise ProblemError("give either slurm or dask, not both")
         workers = None if workers is None else at_least_one("workers", workers)
         rules = plan_rules(plan, max_time, stall, stop_when)
         patience = read_patience(plan.patience if patience is None else patience)
         policy = Policy(rules, patience, keep_going, explain=str, remark=_remark)
         with _as_problem_error(), ExitStack() as stack:
             evaluator = stack.enter_context(closing(plan.new_evaluator()))
-            run = _runner(stack, plan, evaluator, workers, dask)
+            if slurm:
+                run = _on_slurm(plan, evaluator, workers or 1, log)
+            elif dask is not None:
+                run = _on_dask(stack, evaluator, workers, dask)
+            else:
+                run = _here(plan, evaluator, workers or 1)
             optimizer = open_optimizer(
                 plan,
-                None if log is None else Path(log),
+                log,
                 budget=budget,
                 seed=seed,
                 strategy=strategy,
@@ -129,16 +143,49 @@ def _as_problem_error() -> Iterator[None]:
         raise ProblemError(str(error)) from None
 
 
-def _runner(
-    stack: ExitStack, plan: Plan, evaluator: Evaluator, workers: int | None, dask: str | None
-) -> Callable[[Optimizer, Policy], None]:
-    """Check, before any log is begun, that trials can be evaluated."""
-    if dask is not None:
-        from ..running.dask import dask_cluster
-
-        pool = stack.enter_context(dask_cluster(dask, evaluator, workers))
-        return lambda optimizer, policy: run_pool(optimizer, pool, policy)
+def _here(plan: Plan, evaluator: Evaluator, workers: int) -> _Run:
     evaluator.check()
+    if _calls_sbatch(evaluator):
+        message = (
+            "The command is sbatch, whose jobs would outlive Ctrl-C and be repeated on resuming. "
+            "Make the simulator itself the command, and use `mts run --slurm`"
+        )
+        warnings.warn(message, Notice, stacklevel=3)
     return lambda optimizer, policy: run_trials(
-        optimizer, evaluator.evaluate, policy, workers=workers or 1, with_params=not plan.builtin
+        optimizer, evaluator.evaluate, policy, workers=workers, with_params=not plan.builtin
     )
+
+
+def _on_dask(stack: ExitStack, evaluator: Evaluator, workers: int | None, address: str) -> _Run:
+    from ..running.dask import dask_cluster
+
+    pool = stack.enter_context(dask_cluster(address, evaluator, workers))
+    return lambda optimizer, policy: run_pool(optimizer, pool, policy)
+
+
+def _on_slurm(plan: Plan, evaluator: Evaluator, workers: int, log: Path) -> _Run:
+    """The program is not looked for, since `setup` may be what provides it."""
+    from ..running.slurm.controller import require_slurm
+    from ..running.slurm.pool import SlurmPool
+
+    settings = read_slurm(plan.slurm)
+    if _calls_sbatch(evaluator):
+        raise ProblemError(
+            "--slurm submits the jobs itself: make the simulator the command, "
+            "and move sbatch's arguments to options under [slurm]"
+        )
+    require_slurm()
+
+    def run(optimizer: Optimizer, policy: Policy) -> None:
+        pool = SlurmPool(optimizer, log, evaluator, settings, workers, policy.remark)
+        with closing(pool):
+            run_pool(optimizer, pool, policy)
+
+    return run
+
+
+def _calls_sbatch(evaluator: Evaluator) -> bool:
+    from mts_evaluators.simulator import Simulator
+
+    steps = evaluator.settings.command if isinstance(evaluator, Simulator) else ()
+    return any(Path(step[0]).name == "sbatch" for step in steps)

@@ -10,5 +10,7 @@ __all__ = [
     "policy",
     "pool",
     "progress",
+    "signals",
+    "slurm",
     "stopping",
 ]

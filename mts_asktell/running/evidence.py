@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -62,5 +61,5 @@ def says_failed(outputs: Outputs | None) -> bool:
     """Whether a result of the wrong form has only NaN or the like for its objectives."""
     leaves = _leaves(as_pair(outputs)[0])
     return bool(leaves) and all(
-        leaf is None or (isinstance(leaf, Real) and not abs(leaf) < math.inf) for leaf in leaves
+        leaf is None or (isinstance(leaf, float) and not math.isfinite(leaf)) for leaf in leaves
     )

@@ -101,8 +101,11 @@ class _Flight:
             while (seconds := self._fill()) is not None:
                 self._collect(min(seconds, WAKE_SECONDS))
                 self._pool.poll()
-        except BaseException:
-            self._salvage()
+        except BaseException as cause:
+            try:
+                self._pool.break_off(cause)
+            finally:
+                self._salvage()
             raise
 
     def _fill(self) -> float | None:

@@ -110,7 +110,7 @@ def optimize(
         stack.enter_context(optimizer)
         for x in starts:
             optimizer.enqueue(x)
-        on_result = callback and (lambda trial, _: callback(optimizer, trial))
+        on_result = None if callback is None else lambda trial, _: callback(optimizer, trial)
         policy = Policy(rules, patience, keep_going, on_result)
         evaluate, pool = _Call(function, problem, named), None
         if executor is not None:

@@ -84,6 +84,9 @@ class Pool(ABC):
     def release(self, future: Future[Any]) -> None:  # noqa: B027
         """Its outcome has been filed."""
 
+    def break_off(self, cause: BaseException) -> None:  # noqa: B027
+        """The run ends with work in flight. Futures that are done after this are still filed."""
+
     def machines(self) -> Collection[str]:
         """Those present, where they can be told apart and chosen."""
         return ()

@@ -53,6 +53,9 @@ def run(
         str | None,
         typer.Option(metavar="ADDRESS", help="Evaluate on the workers of this Dask scheduler."),
     ] = None,
+    slurm: Annotated[
+        bool, typer.Option("--slurm", help="Submit a job for each trial; --workers at a time.")
+    ] = False,
 ) -> None:
     """Optimize a study. The same command again resumes it."""
     from ..summary import announce, show_summary
@@ -79,6 +82,7 @@ def run(
                 patience=patience,
                 keep_going=keep_going,
                 dask=dask,
+                slurm=slurm,
                 _on_open=on_open,
                 _remark=note,
             )
