@@ -5,6 +5,7 @@ from __future__ import annotations
 import asyncio
 import multiprocessing
 import os
+import time
 from contextlib import suppress
 from typing import Any
 
@@ -12,12 +13,17 @@ import cloudpickle
 import psutil
 from distributed import Reschedule, WorkerPlugin, get_worker
 
+from mts_evaluators.simulator.processes import SECONDS_BETWEEN_SIGNALS
+
 from ..problem.variables import Value
 from ..search.contract import Array
 from .pool import Evaluate, Outputs, UnfitMachine, describe
 
 # The attribute of an exception that names the worker on which it was raised.
 MACHINE = "_mts_machine"
+
+# A failure waits for this share of its run time, in case the worker's own signal is about to come.
+_DOUBT_PER_SECOND_RUN = 0.1
 
 # What a nanny puts into its worker's environment for Dask's own sake, unless told otherwise.
 _NANNY_DEFAULTS = {
@@ -111,10 +117,14 @@ def evaluate_on_worker(name: str, trial_id: int, x: Array, params: dict[str, Val
     plugin: Any = worker.plugins.get(name)
     if plugin is None:  # it is removed as the worker closes
         raise Reschedule
+    started = time.monotonic()
     try:
         plugin.check(worker.address)
         outputs: Outputs = plugin.evaluator.evaluate(trial_id, x.copy(), params)
     except Exception:
+        if not plugin.leaving:
+            ran = time.monotonic() - started
+            time.sleep(min(_DOUBT_PER_SECOND_RUN * ran, SECONDS_BETWEEN_SIGNALS))
         if plugin.leaving:  # the worker's batch job is over, which is no fault of this trial
             raise Reschedule from None
         raise

@@ -19,10 +19,6 @@ from .policy import AllTrialsFailed, DoubtfulOutage, Outage, Policy
 from .pool import Outcome, RunAgain, Task, UnfitMachine, as_pair
 from .stopping import Stopping
 
-# A batch system signals a job's processes one after another, and a simulator may answer its signal
-# with an ordinary error. So a failure this shortly before our own signal is not believed.
-SECONDS_BEFORE_SIGNAL = 3.0
-
 
 class Supervisor:
     """Hands the loop its tasks, and is given their outcomes. It runs nothing and never waits."""
@@ -71,7 +67,8 @@ class Supervisor:
         now = time.monotonic()
         if not self._watch.is_down and (due := self._machines.due_probe(now)):
             machine, watch = due
-            return self._probe(watch, watch.step(now), machine)
+            if not (watch.is_down and self._optimizer.done):
+                return self._probe(watch, watch.step(now), machine)
         step = self._watch.step(now)
         if step in (Step.PROBE, Step.RECHECK):
             return self._probe(self._watch, step, self._machines.soundest(now))
@@ -108,9 +105,11 @@ class Supervisor:
         return self._optimizer.tell(task.trial, *as_pair(outcome.outputs))
 
     def interrupted(self) -> None:
-        """Reopen the failures that the same signal may have caused."""
+        """Reopen the latest failures: a simulator may answer a batch system with a plain error."""
+        from mts_evaluators.simulator.processes import SECONDS_BETWEEN_SIGNALS
+
         if self._policy.patience is not None:
-            since = time.monotonic() - SECONDS_BEFORE_SIGNAL
+            since = time.monotonic() - SECONDS_BETWEEN_SIGNALS
             streak = self._watch.streak
             self._reopen([each for each in streak if self._failed_at.get(each, since) > since])
 

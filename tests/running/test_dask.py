@@ -3,17 +3,21 @@ import signal
 import socket
 import subprocess
 import sys
+import threading
 import time
+from contextlib import contextmanager
 from functools import partial
 
 import psutil
 import pytest
-from distributed import Client, LocalCluster
+from distributed import Client, LocalCluster, get_worker
 
-from mts_asktell import Problem, optimize, read_log
+from mts_asktell import Problem, load_study, optimize, read_log
 from mts_asktell.log.replay import verify
 from mts_asktell.running import dask as dask_integration
-from mts_asktell.running.dask import ClusterError, dask_cluster
+from mts_asktell.running.dask import dask_cluster
+from mts_asktell.running.pool import ClusterError
+from mts_evaluators.simulator import Simulator
 
 PATIENCE = 120
 STUDY = """
@@ -214,3 +218,110 @@ def test_an_address_without_a_scheduler_is_named(monkeypatch, tmp_path):
             ):
                 pass
             assert address in str(raised.value)
+
+
+@pytest.fixture(scope="module")
+def eight():
+    with (
+        local_cluster(8, processes=False, protocol="tcp") as cluster,
+        Client(cluster, set_as_default=False) as client,
+    ):
+        client.wait_for_workers(8, PATIENCE)
+        yield client
+
+
+def optimize_on(client, function, log, budget=60, **options):
+    executor, problem = client.get_executor(), Problem.box([0], [1])
+    options = {"workers": 8, "strategy": "paper", "seed": 1} | options
+    return optimize(function, problem, budget=budget, executor=executor, log=log, **options)
+
+
+def test_one_broken_worker_among_eight_eats_no_budget(eight, tmp_path, caplog):
+    broken = min(eight.nthreads())
+
+    def line(x):
+        if get_worker().address == broken:
+            raise ImportError("libsolver.so")
+        time.sleep(0.1)
+        return x[0], 1 - x[0]
+
+    optimize_on(eight, line, tmp_path / "log", patience=0)
+    assert_complete(tmp_path / "log", 60)
+    assert f"Worker {broken} fails" in caplog.text
+
+
+@pytest.mark.parametrize("fault", ["check", "evaluate"])
+def test_a_study_goes_on_without_its_one_broken_worker(eight, folder, monkeypatch, fault):
+    broken, sound = min(eight.nthreads()), getattr(Simulator, fault)
+
+    def unless_broken(*arguments):
+        if get_worker().address == broken:
+            raise OSError("a library is missing")
+        return sound(*arguments)
+
+    monkeypatch.setattr(Simulator, fault, unless_broken)
+    load_study(folder / "study.toml").run(dask=eight.scheduler.address, budget=60)
+    assert_complete(folder / "study.mtslog", 60)
+
+
+def test_an_outage_of_the_whole_cluster_costs_no_budget(eight, folder):
+    outage = f"echo >> {folder}/calls; n=$(wc -l < {folder}/calls)\n"
+    outage += f"[ $n -gt 15 -a ! -e {folder}/mended ] && exit 1\n"
+    (folder / "model.sh").write_text(outage + MODEL.format(folder=folder))
+    run = partial(load_study(folder / "study.toml").run, dask=eight.scheduler.address, budget=60)
+    with pytest.raises(RuntimeError, match="once succeeded now fails"):
+        run()
+    assert read_log(folder / "study.mtslog").failed == 0
+    run(patience=PATIENCE, _remark=lambda text: (folder / "mended").touch())
+    assert_complete(folder / "study.mtslog", 60)
+
+
+@contextmanager
+def worker_process(cluster, *options):
+    command = [sys.executable, "-m", "dask", "worker", cluster.scheduler_address, *options]
+    command += ["--nthreads", "1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+    with subprocess.Popen(command, stderr=subprocess.DEVNULL) as worker:
+        try:
+            yield
+        finally:
+            worker.terminate()
+
+
+def test_a_trial_outlasts_four_workers_whose_batch_jobs_end(folder):
+    with local_cluster(0, processes=False, protocol="tcp") as cluster:
+        (folder / "gate").touch()
+        run = mts_run(folder, cluster.scheduler_address, "study.toml", "--budget", "1")
+        for started in range(1, 5):
+            with worker_process(cluster):
+                until(lambda n=started: len(os.listdir(folder / "waiting")) == n)
+        (folder / "gate").unlink()
+        cluster.scale(1)
+        finish(run)
+    assert_complete(folder / "study.mtslog", 1)
+
+
+def test_a_simulator_does_not_inherit_the_nannys_single_thread(folder, monkeypatch):
+    monkeypatch.delenv("OMP_NUM_THREADS", raising=False)
+    monkeypatch.setenv("MKL_NUM_THREADS", "6")
+    (folder / "model.sh").write_text("echo f = ${OMP_NUM_THREADS:-0}; echo g = $MKL_NUM_THREADS")
+    with local_cluster(0, processes=False, protocol="tcp") as cluster, worker_process(cluster):
+        front = load_study(folder / "study.toml").run(dask=cluster.scheduler_address, budget=1)
+        with Client(cluster, set_as_default=False) as client:
+            assert set(client.run(os.getenv, "OMP_NUM_THREADS").values()) == {"1"}
+    assert front.objectives.tolist() == [[0, 6]]
+
+
+def test_a_result_that_cannot_be_pickled_is_an_error(client, tmp_path):
+    with pytest.raises(TypeError, match="result cannot be pickled"):
+        optimize_on(client, lambda x: (x[0], threading.Lock()), tmp_path / "log")
+    assert read_log(tmp_path / "log").evaluated == 0
+
+
+def test_a_scheduler_that_is_lost_under_optimize_is_an_error(tmp_path):
+    with (
+        local_cluster(1, processes=False, protocol="tcp") as cluster,
+        Client(cluster.scheduler_address, set_as_default=False, timeout=2) as client,
+        pytest.raises(RuntimeError, match=r"Dask|cluster"),
+    ):
+        optimize_on(client, lambda x: (1, 2), tmp_path / "log", callback=lambda *_: cluster.close())
+    assert read_log(tmp_path / "log").failed == 0

@@ -70,8 +70,9 @@ class Worker:
                 return self._connection.recv()
         except (EOFError, OSError):
             await_groups([self.process])
+        status = self.process.poll()
         self._groups.end(self.process)
-        self._groups.raise_if_cancelled()
+        self._groups.doubt_signal(status or 0)
         raise EvaluationFailed(f"the function's process {describe_exit(self.process.returncode)}")
 
     def _has_answered_or_died(self, seconds: float) -> bool:
