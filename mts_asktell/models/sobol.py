@@ -25,4 +25,4 @@ def total_indices(
         # The variance of the same pairs, so that an extreme value counts above and below alike.
         variance = pairs.var() if len(pairs) else 0.0
         indices.append(np.mean(np.diff(pairs) ** 2) / 2 / variance if variance else 0.0)
-    return np.minimum(indices, 1.0)
+    return np.array(indices)

@@ -96,11 +96,25 @@ def test_formulas_rules_and_conditions():
     assert (resting["mass"], resting["room"]) == ((0.5, 0), (0.25, 0))
     assert resting["margin"][0] == pytest.approx(2 / 1.5, abs=0.01)
     importance = model.importance()
-    # Given b, a is even on [b, 1]: a variance of 1/24 on average, of 1/18 in all.
-    assert importance["load"] == pytest.approx({"a": 0.75, "b": 0, "core": 0, "foam": 0}, abs=0.03)
+    assert importance["load"] == pytest.approx({"a": 1, "b": 0, "core": 0, "foam": 0}, abs=0.03)
     total = 1 / 18 + 4 * (1 / 6 - 1 / 16)
     assert importance["mass"]["foam"] == pytest.approx(4 / 24 / total, abs=0.02)
     assert importance["mass"]["core"] == pytest.approx(4 / 12 / total, abs=0.02)
+
+
+@pytest.mark.parametrize("rule", ["0 .. 0.1", "== 0 +- 1e-6"])
+def test_variables_that_a_tight_rule_ties_together_still_matter(rule):
+    problem = Problem(box("a", "b", "c"), {"f": "min"}, {"gap": rule}, {"gap": "a - b"})
+    optimizer = Optimizer(problem, strategy="paper", seed=1)
+    for trial in optimizer.ask_many(40):
+        optimizer.tell(trial, {"f": 3 * trial.x[0] + trial.x[2]})
+    shares = optimizer.model().importance()["f"]
+    assert shares["c"] == pytest.approx(0.1, abs=0.02)
+    if rule.startswith("0"):
+        assert (shares["a"], shares["b"]) == pytest.approx((0.9, 0), abs=0.05)
+    else:  # nothing can tell the two apart
+        assert shares["a"] == pytest.approx(shares["b"], abs=0.05)
+        assert shares["a"] > 2 * shares["c"]
 
 
 def test_failures_flags_and_absent_extras_bend_nothing():

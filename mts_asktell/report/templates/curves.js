@@ -137,6 +137,7 @@ function drawCurves() {
   const head = element("tr", {}, element("td"), element("td", { class: "ticks" }), ...headings);
   byId("curves").replaceChildren(element("table", { style: `--variables:${variables.length}` }, head, ...rows));
   setText("curves-design", `from trial ${trialOf(row)}`);
+  byId("curves-rules").hidden = !curves[0].values.includes(null);
   byId("curves-baseline").hidden = baselineRow() === undefined;
   const isStandIn = row !== selectedRow() && !state.live;
   const note = `This file has no room for the curves of trial ${selectedTrial()}, so these are the nearest design's. mts watch has them all.`;

@@ -7,7 +7,6 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from ...models.sobol import total_indices
 from ...problem.problem import definition_of
 from ...search.contract import Array
 from ...search.thinning import scaled_to_unit, spread
@@ -16,6 +15,7 @@ from ..rows import Rows, succeeded
 from .cube import Cube, Slice
 from .exact import ExactOutput, exact_names
 from .output import FittedOutput
+from .sample import Sample
 from .values import measured
 
 GOOD_FIT = 0.8
@@ -62,10 +62,7 @@ class Fits:
         return self._output(name).quality
 
     def importance(self, name: str) -> dict[str, float]:
-        points, draws = self._sobol_sample
-        indices = total_indices(
-            self._output(name).shape, self.cube.settle(points), self.cube.redrawn(points, draws)
-        )
+        indices = self._sobol_sample.indices(self._output(name).shape)
         variables = self.problem.variable_names
         free = dict(zip(self.cube.free, indices.tolist(), strict=True))
         return {variable: free.get(at, 0.0) for at, variable in enumerate(variables)}
@@ -94,12 +91,13 @@ class Fits:
 
     @cached_property
     def _probes(self) -> Array:
-        return self.cube.settle(self.cube.sample(PROBES)[0])
+        return Sample(self.cube.space, PROBES).points
 
     @cached_property
-    def _sobol_sample(self) -> tuple[Array, Array]:
+    def _sobol_sample(self) -> Sample:
         work = self.held * len(self.names) * (len(self.cube.free) + 1)
-        return self.cube.sample(int(np.clip(SOBOL_WORK / work, FEWEST_SOBOL_POINTS, SOBOL_POINTS)))
+        size = int(np.clip(SOBOL_WORK / work, FEWEST_SOBOL_POINTS, SOBOL_POINTS))
+        return Sample(self.cube.space, size)
 
     def _choose(self, present: NDArray[np.bool_]) -> NDArray[np.intp]:
         """The rows for a model, well spread first. Outputs that have the same rows share them."""
