@@ -276,3 +276,8 @@ def test_a_pattern_that_runs_away_is_stopped(monkeypatch):
 def test_a_mistaken_entry_is_refused(keys, why):
     with pytest.raises(SimulatorError, match=re.escape(why)):
         read_entries({"y": keys})
+
+
+def test_rows_that_stop_short_are_read_by_the_advised_characters():
+    text = "  1  O   -0.668   6.66   4.83\n  2  H    0.334   0.66\n  3  H    0.335   0.66\n"
+    assert read(text, **advised(refusal(text, column=3, take="max"))) == 0.335

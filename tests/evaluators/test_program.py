@@ -147,6 +147,12 @@ def test_a_timeout_ends_the_whole_group(build, home):
     eventually(lambda: has_ended(read_pid(home / "pid")))
 
 
+def test_a_timeout_reaches_a_solver_in_a_group_of_its_own(build, home):
+    command = sh('timeout 100 "$@"; true', *sh(STUBBORN, home / "pid"))
+    assert "timed out" in reason(build(command=command, timeout=2))
+    eventually(lambda: has_ended(read_pid(home / "pid")))
+
+
 def test_cancel_ends_the_whole_group_and_starts_no_more(build, home, scratch):
     simulator = build(command=sh(STUBBORN, home / "pid"), retries=3)
     with ThreadPoolExecutor() as pool:

@@ -38,3 +38,18 @@ def test_ctrl_c_ends_the_group_and_the_study_resumes_without_a_failure(home, scr
     history = read_log(home / "study.mtslog").history()
     assert list(history.status) == ["ok"] * 6
     assert (history.objectives == history.x).all()
+
+
+def test_the_simulator_ends_when_mts_is_killed(home, scratch):
+    """Also a solver that ignores SIGTERM, in a process group that `timeout` has made for it."""
+    (home / "study.toml").write_text(STUDY)
+    solver = f'trap "" TERM; echo $$ > "{home}/pid"; exec sleep 100'
+    (home / "model.sh").write_text(f"timeout 100 sh -c '{solver}'; echo f = {{{{a}}}}")
+    command = [sys.executable, "-m", "mts_asktell", "run", "study.toml"]
+    options = {"cwd": home, "env": os.environ | {"TMPDIR": str(scratch)}}
+    with subprocess.Popen(command, start_new_session=True, **options) as run:
+        try:
+            child = read_pid(home / "pid")
+        finally:
+            os.killpg(run.pid, signal.SIGKILL)
+    eventually(lambda: has_ended(child))

@@ -97,7 +97,7 @@ class Setup:
         in_place = {argument.literals[0] for each in self.commands for argument in each.arguments}
         used = [word for word in beside if os.fsencode(self._home / word) in in_place]
         return {
-            word: digest_of_file(self._home / word) for word in used
+            os.path.normpath(word): digest_of_file(self._home / word) for word in used
         } | self.inputs.fingerprint()
 
     def steps(self, params: Mapping[str, Value]) -> tuple[Step, ...]:

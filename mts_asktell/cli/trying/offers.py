@@ -9,7 +9,7 @@ from dataclasses import replace
 from decimal import Decimal
 from difflib import SequenceMatcher
 from itertools import islice
-from typing import Any
+from typing import Any, TypeVar
 
 from mts_evaluators.numbers import plain_number
 from mts_evaluators.simulator import Program
@@ -20,6 +20,8 @@ from mts_evaluators.simulator.reading.survey import Found, FoundTable, tables_in
 from ...results.display import counted, one_line
 from ..terminal import aligned
 from .sections import at_most, files_written, line_at, number, place_of, readable, wrapped
+
+_Finding = TypeVar("_Finding", Found, FoundTable)
 
 _MOST_FILES = 50
 _LARGEST_FILE = 16 * 2**20  # to look through unasked
@@ -36,11 +38,10 @@ class Offers:
         self._results = program.reader.results
         files = sorted(files_written(program, folder.path), key=lambda f: f != self._results)
         files = [file for file in files[:_MOST_FILES] if _is_modest_text(folder, file)]
-        # A log is often written twice, to the screen and to a file.
-        sources = {source.text: source for source in reversed([*readable(folder, files)])}
-        self._sources = [*sources.values()][::-1]
-        self._values = [found for source in self._sources for found in values_in(source)]
-        self._tables = [found for source in self._sources for found in tables_in(source)]
+        self._sources = list(readable(folder, files))
+        # A log is often written twice, to the screen and to a file, and the first is enough.
+        self._values = _once_each(map(values_in, self._sources))
+        self._tables = _once_each(map(tables_in, self._sources))
 
     def for_name(self, name: str) -> list[str]:
         return self._for_words(name, name, _FOR_A_NAME)
@@ -66,9 +67,11 @@ class Offers:
         return at_most(lines, 6 * _IN_AN_OVERVIEW) or ["No named value and no table was found."]
 
     def _for_words(self, words: str, name: str, count: int) -> list[str]:
+        headings = {table.kind for table in self._tables}
         scored: list[tuple[float, Found | FoundTable]] = [
             (_likeness(words, each.title) - 0.1 * (not each.is_named), each)
             for each in self._values
+            if each.is_named or each.kind not in headings  # a heading's number is a time or a step
         ]
         firsts = {each.kind: each for each in reversed(self._tables)}
         for table in reversed(firsts.values()):
@@ -120,30 +123,31 @@ class Offers:
 
     def _table_card(self, table: FoundTable, name: str, words: str) -> list[str]:
         """What is left to the user stands in capitals, which TOML refuses."""
-        columns = table.columns
-        titled = [each for each in columns if _likeness(words, str(each)) >= _ALIKE]
+        likeness = {column: _likeness(words, str(column)) for column in table.columns}
+        best = max([_ALIKE, *likeness.values()])
+        shown = [column for column in likeness if likeness[column] == best] or table.columns
         takes = _SHOWN_TAKES if table.row_count > 1 else ("last",)
-        shown = titled or columns
-        rows = [
-            [
-                json.dumps(c, ensure_ascii=False),
-                *(number(table.value(c, t), _DIGITS) for t in takes),
-            ]
-            for c in shown
-        ]
-        if all(cell == "?" for row in rows for cell in row[1:]):
+        values = {column: [table.value(column, take) for take in takes] for column in shown}
+        shown = [column for column in shown if set(values[column]) != {None}]
+        if not shown:
             return []
         if len(shown) == 1 and table.row_count == 1:
             return self._cell_card(table, name, shown[0], takes)
-        column = shown[0] if len(shown) == 1 else "COLUMN"
+        rows = [["COLUMN", *(f'"{take}"' if takes[1:] else "value" for take in takes), ""]]
+        for column in shown:
+            cells = [number(value, _DIGITS) for value in values[column]]
+            above = table.words_above(column) if isinstance(column, int) else ""
+            rows.append([json.dumps(column, ensure_ascii=False), *cells, above])
         written = self._written(
-            table.entry, name, column=column, take="TAKE" if takes[1:] else None
+            table.entry,
+            name,
+            column="COLUMN" if shown[1:] else shown[0],
+            take="TAKE" if takes[1:] else None,
         )
-        titles = ["COLUMN", *(f'"{take}"' for take in takes)] if takes[1:] else ["COLUMN", "value"]
         return [
             written.replace('"COLUMN"', "COLUMN").replace('"TAKE"', "TAKE"),
             f"    {_about(table)}",
-            *(f"      {line}" for line in aligned([titles, *rows])),
+            *(f"      {line}" for line in aligned(rows)),
         ]
 
     def _written(self, entry: Entry, name: str, **changes: Any) -> str:
@@ -151,9 +155,19 @@ class Offers:
         return replace(entry, name=name, file=file, **changes).written()
 
 
+def _once_each(by_file: Iterable[list[_Finding]]) -> list[_Finding]:
+    """Without those whose line an earlier file has too."""
+    kept: list[_Finding] = []
+    for findings in by_file:
+        seen = {each.source.line(each.place) for each in kept}
+        kept += [each for each in findings if each.source.line(each.place) not in seen]
+    return kept
+
+
 def _about(table: FoundTable) -> str:
     where = f"{place_of(table.source, table.place)}: {counted(table.row_count, 'row')}"
-    several = "; other tables have this heading too" * bool(table.entry.occurrence)
+    several = f"; one of {table.occurrences} with this heading (occurrence = -1 is the last)"
+    several *= bool(table.entry.occurrence)
     return where + _under(table) + several
 
 

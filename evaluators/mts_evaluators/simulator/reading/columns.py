@@ -194,7 +194,9 @@ class _Column:
         found = lined_up(cells, columns) if is_short else None
         if found is None:
             raise self._shifted(
-                "this row has other cells than the table", bool(self._wider_heading)
+                "this row has other cells than the table",
+                bool(self._wider_heading),
+                self._chars_of(cells),
             )
         if self._index not in found:
             return 0, 0
@@ -203,7 +205,9 @@ class _Column:
             raise self._shifted("a column is empty, so a number could count titles or cells", True)
         return cells[position]
 
-    def _shifted(self, why: str, with_heading: bool = False) -> EvaluationFailed:
+    def _shifted(
+        self, why: str, with_heading: bool = False, chars: tuple[int, int] | None = None
+    ) -> EvaluationFailed:
         table = self._table
         odd = (
             i
@@ -212,10 +216,26 @@ class _Column:
         )
         other = next(odd, table.fullest) if not self._is_fullest_sound else table.fullest
         places = [*table.heading[:with_heading], table.rows[other]]
+        advice = "\nFixed-width fields are read with chars; rows and until leave lines out."
+        if chars:
+            advice = self._entry.advice(
+                "If only cells at the end are missing", column=None, chars=chars
+            )
         return EvaluationFailed(
             f"{self._entry.name!r}: {why}, and a cell could be its neighbour"
-            f"\nCompare:{table.source.cite(*places)}"
-            "\nFixed-width fields are read with chars, and rows or until leave lines out."
+            f"\nCompare:{table.source.cite(*places)}{advice}"
+        )
+
+    def _chars_of(self, cells: Sequence[Span]) -> tuple[int, int] | None:
+        """The column's fixed place, where a row is aligned with the fullest one up to there."""
+        ends, usual = (
+            [0, *(end for _, end in row[: self._index + 1])] for row in (cells, self._cells)
+        )
+        is_padded = max(_gaps(self._cells), default=0) > 1 and not self._table.delimiter
+        return (
+            (ends[-2] + 1, ends[-1])
+            if is_padded and ends == usual and self._index < len(cells)
+            else None
         )
 
     def _shown(self) -> str:

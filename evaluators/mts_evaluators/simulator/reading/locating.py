@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from itertools import pairwise
 
 from .blocks import lines_with
 from .cells import ROW_START, is_row, outline, shape
@@ -13,6 +14,10 @@ from .table import heading_above
 _WORDS = re.compile(r"(?<![^\s,;|#])[^\W\d_][^\s,;|]*+(?:[ \t,;|]++(?![-+.]*+\d)[^\s,;|]++)*+")
 _SHORTEST = 4  # fewer characters would soon turn up in some other line
 _LONGEST = 60
+_HEADING_LINES = 5
+_NUMBER = re.compile(r"(?<![\w(\[])\d")
+_WIDE_GAP = re.compile(r"(?:\n[^\S\n]*+){3}")
+_SPACED_OUT = re.compile(r"(?:\w ++)++\w")
 _LINE = re.compile(r"(?m)^.*")
 
 
@@ -49,15 +54,34 @@ def last_row_of(source: Source, first_row: int) -> int:
 
 
 def heading_of(source: Source, first_row: int) -> int | None:
-    """The nearest line above that is not just units, or titles for the columns on the right."""
+    """The table's title if it has one, or else the nearest line that has titles from the left."""
+    if (lines := heading_lines(source, first_row)) and _is_title(source.line(lines[-1])):
+        return lines[-1]
     row = source.line(first_row)
-    lines = heading_above(source, first_row, 0)
-    for place in lines:
+    for place in (lines := heading_above(source, first_row, 0)):
         line = source.line(place).expandtabs()
         indent = len(line) - len(line.lstrip())
         if indent < len(row.expandtabs()) / 4 and not line.lstrip().startswith(("(", "[")):
             return place
     return lines[0] if lines else None
+
+
+def heading_lines(source: Source, first_row: int) -> tuple[int, ...]:
+    """From the nearest line with words up to a title, a line with a number or a wide gap."""
+    lines = heading_above(source, first_row, 0)[:_HEADING_LINES]
+    for count, (lower, upper) in enumerate(pairwise(lines), start=1):
+        is_apart = _WIDE_GAP.search(source.text, upper, lower)
+        if is_apart or _is_title(source.line(lower)) or _NUMBER.search(source.line(upper)):
+            return lines[:count]
+    return lines
+
+
+def _is_title(line: str) -> bool:
+    """Words alone on their line, in capitals or between ornaments."""
+    words = line.strip(" \t-=*#")
+    is_one_phrase = "  " not in words or _SPACED_OUT.fullmatch(words)
+    stands_out = words.isupper() or len(line.strip()) > len(words) + 4
+    return bool(is_one_phrase and stands_out and not _NUMBER.search(words) and ":" not in words)
 
 
 def _shortest_mark(source: Source, line: int) -> str | None:

@@ -3,14 +3,16 @@
 import csv
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 from ..errors import EvaluationFailed, quoted
 from .cells import LONGEST_LINE
 from .entries import Entry
 from .locating import table_entry
-from .source import Reading, Source
+from .source import STDOUT, Reading, Source
 from .values import VALUE_LIKE, Notation
 
+_ADVISED = 10
 _DELIMITERS = ";\t,"  # the comma last, since it may be a decimal comma beside the others
 _NOTICE = re.compile(r"(?i)warn|error|note|info")
 _NOT_A_RULE = re.compile(r"(?m)^.*?[^\s=-].*")
@@ -31,11 +33,18 @@ def read_one_row(source: Source, outputs: Sequence[Notation]) -> dict[str, Readi
             return None  # a sentence that happens to hold the names
         raise EvaluationFailed(f"{quoted(heading[0])} is not followed by a value for each title")
     if (second := _second_row(source.text, row.end(), delimiter, len(titles))) is not None:
-        entry = table_entry(source, Entry(names[0], column=names[0]), row.start(), heading.start())
+        file = None if source.file == STDOUT else source.file
+        entry = table_entry(
+            source, Entry(names[0], file, column=names[0]), row.start(), heading.start()
+        )
         raise EvaluationFailed(
             f"{quoted(heading[0])} has several rows; say which to take"
             + source.cite(row.start(), second)
             + entry.advice("For the last", take="last")
+            + "".join(
+                f"\n  {replace(entry, name=name).written(column=name, take='last')}"
+                for name in [*dict.fromkeys(names)][1:_ADVISED]
+            )
         )
     return {
         output.name: Reading(output.data(cells[_column(titles, output.name)]), source, row.start())

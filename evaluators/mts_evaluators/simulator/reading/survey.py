@@ -10,15 +10,15 @@ from typing import Any
 
 from ...numbers import MANTISSA
 from ..errors import EvaluationFailed
-from .blocks import find_block
+from .blocks import find_block, lines_with
 from .by_entry import read_entry
-from .cells import ROW_START, is_row, outline, split
+from .cells import ROW_START, is_row, outline, overlap, split
 from .entries import Entry
 from .json_objects import documents_in, without_objects
-from .locating import heading_of, last_row_of, table_entry
+from .locating import heading_lines, heading_of, last_row_of, table_entry
 from .source import Source
 from .table import Table, find_table, heading_above
-from .titles import matching, titles_of
+from .titles import groups_in, matching, titles_of
 from .values import is_number, read_number
 
 # A survey is for the eye, and must be quick on a log of any length.
@@ -49,6 +49,11 @@ class Found:
         """Whether it has a label or a key, and not just words before it."""
         return self.ways[0].pattern is None
 
+    @property
+    def kind(self) -> tuple[str, str]:
+        """As for a table that has this line as its heading."""
+        return self.source.file, _without_numbers(self.source.line(self.place).strip(" \t-=*"))
+
     def entry(self) -> Entry | None:
         """The first that does give the value."""
         for entry in self.ways:
@@ -70,7 +75,11 @@ class FoundTable:
     def heading(self) -> str:
         """The line that best names it."""
         place = heading_of(self.source, self.place)
-        return "" if place is None else " ".join(self.source.line(place)[:_LONGEST_LINE].split())
+        return (
+            ""
+            if place is None
+            else " ".join(self.source.line(place)[:_LONGEST_LINE].strip(" \t-=*").split())
+        )
 
     @property
     def kind(self) -> tuple[str, str]:
@@ -79,12 +88,9 @@ class FoundTable:
 
     @cached_property
     def words(self) -> str:
-        """Those of all its heading, and of a title that stands apart above that."""
-        source, heading = self.source, heading_of(self.source, self.place) or 0
-        lines = heading_above(source, self.place, 0)
-        title = [p for p in lines if p < heading and not source.line(heading - 1).strip()][:1]
-        texts = [source.line(p)[:_LONGEST_LINE] for p in lines if p >= heading or p in title]
-        words = "  ".join(text for text in texts if not ROW_START.match(text))
+        """Those of all its heading."""
+        lines = heading_lines(self.source, self.place)
+        words = "  ".join(self.source.line(place)[:_LONGEST_LINE] for place in lines)
         return re.sub(r"(?<=\b\w) (?=\w\b)", "", words)  # S P A C E D titles
 
     @property
@@ -114,12 +120,30 @@ class FoundTable:
         lines = (table.source.line(place) for place in table.heading)
         splits = (t for line in lines for t in titles_of(line, table, "", self.entry.after or ""))
         titles = [title.strip(' ",') for title in next(splits, [])]
-        if any(map(is_number, titles)):
-            titles = []
+        if any(map(is_number, titles)) or any(titles.count(each) > 1 for each in titles if each):
+            titles = []  # a line of units, or of titles that only make sense with another line
         return [
             title if title and len(matching(titles, title)) == 1 else number
             for number, title in enumerate([*titles, *[""] * count][:count], start=1)
         ]
+
+    def words_above(self, column: int) -> str:
+        """What the heading has above a column, by its number."""
+        assert self.table
+        cell = split(self.table.row(self.table.fullest), self.table.delimiter)[column - 1]
+        lines = map(self.source.line, reversed(heading_lines(self.source, self.place)))
+        above = [
+            line[start:end].strip(" -=")
+            for line in lines
+            if len(groups := groups_in(line)) > 1
+            for start, end in groups
+            if overlap((start, end), cell)
+        ]
+        return " ".join(above)
+
+    @property
+    def occurrences(self) -> int:
+        return sum(1 for _ in lines_with(self.source, self.entry.after)) if self.entry.after else 1
 
     def value(self, column: int | str, take: str) -> float | None:
         with suppress(EvaluationFailed):
