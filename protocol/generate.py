@@ -55,7 +55,20 @@ def schema() -> dict[str, Any]:
         "$schema": "https://json-schema.org/draft/2020-12/schema",
         "title": f"The messages of mts-asktell's wire protocol {PROTOCOL_VERSION}",
         "anyOf": [{"$ref": f"#/$defs/{model.__name__}"} for model in models],
-        **definitions,
+        **_without_redundancy(definitions),
+    }
+
+
+def _without_redundancy(node: Any) -> Any:
+    """Versions of pydantic differ in the keywords that they add to no effect."""
+    if isinstance(node, list):
+        return list(map(_without_redundancy, node))
+    if not isinstance(node, dict):
+        return node
+    return {
+        key: _without_redundancy(value)
+        for key, value in node.items()
+        if (key, value) not in (("enum", [node.get("const")]), ("additionalProperties", True))
     }
 
 

@@ -6,19 +6,20 @@ from typing import Any
 from ..engine.admission import design_of
 from ..errors import ProblemError, ResultError
 from ..problem.problem import Problem
+from ..running.slurm.settings import read_slurm
 from ..running.stopping import read_stop_rules
 from ..study.options import check_options, whole_number
 
 
 def read_settings(problem: Problem, keys: Mapping[str, Any]) -> dict[str, Any]:
     """The fields of a `Plan`, by name."""
-    if not isinstance(keys.get("noisy", False), bool):
-        raise ProblemError(f"noisy must be true or false, not {keys['noisy']!r}")
     settings = check_options(*map(keys.get, ("seed", "strategy", "keep_model", "noisy")))
     if "budget" in keys:
         settings["budget"] = whole_number("budget", keys["budget"])
     stops = {name: keys.get(name) for name in ("max_time", "stall", "stop_when")}
-    read_stop_rules(problem, **stops)  # so that every command names the file for a bad one
+    # Only a run uses these, but every command names the file for a bad one.
+    read_stop_rules(problem, **stops)
+    read_slurm(keys.get("slurm", {}))
     return settings | {
         **stops,
         "starts": _read_starts(problem, keys.get("start", [])),
