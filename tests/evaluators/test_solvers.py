@@ -5,18 +5,14 @@ import math
 import shutil
 import subprocess
 import sys
-from pathlib import Path
 
 import numpy as np
 import pytest
 
+from benchmarks.example_studies import AIRFOIL, BOOM, beam_theory
 from mts_asktell import load_study, read_log
 from mts_evaluators.simulator import EvaluationFailed
 from tests.tools import require
-
-EXAMPLES = Path(__file__).parents[2] / "evaluators"
-BOOM = EXAMPLES / "calculix" / "boom.toml"
-AIRFOIL = EXAMPLES / "xfoil" / "airfoil.toml"
 
 pytestmark = pytest.mark.usefixtures("scratch")
 
@@ -30,22 +26,6 @@ def study_of(home, text, files):
     for name, content in {"study.toml": text, **files}.items():
         (home / name).write_text(content)
     return load_study(home / "study.toml")
-
-
-def beam_theory(params):
-    """The boom's deflection, its stress at mid-wall, and Rayleigh's first frequency."""
-    x = np.arange(0.5, 1800)
-    outer, wall = (np.repeat([params[f"{k}{i}"] for i in "123"], 600) for k in ("r", "wall"))
-    inertia = np.pi / 4 * (outer**4 - (outer - wall) ** 4)
-    moment = 400 * (1800 - x)
-    bent = np.cumsum(np.cumsum(moment / (69_000 * inertia)))
-    density = 2.7e-9 * np.pi * wall * (2 * outer - wall)
-    modal_mass = 0.005 + np.sum(density * (bent / bent[-1]) ** 2)
-    return {
-        "deflection": bent[-1],
-        "stress": np.max(moment * (outer - wall / 2) / inertia),
-        "frequency": math.sqrt(400 / bent[-1] / modal_mass) / (2 * math.pi),
-    }
 
 
 def test_the_calculix_study_keeps_its_rules_and_agrees_with_beam_theory(tmp_path):
@@ -63,7 +43,7 @@ def test_the_calculix_study_keeps_its_rules_and_agrees_with_beam_theory(tmp_path
         assert history.outputs["deflection"][row] == pytest.approx(theory["deflection"], rel=0.03)
         assert history.objectives[row, 1] == 400 / history.outputs["deflection"][row]
         assert frequency == pytest.approx(theory["frequency"], rel=0.03)
-        assert stress == pytest.approx(theory["stress"], rel=0.15)
+        assert stress == pytest.approx(theory["stress"], rel=0.03)
 
 
 def test_calculix_gets_a_number_that_python_writes_in_22_characters(home):

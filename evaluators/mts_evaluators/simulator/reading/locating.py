@@ -16,6 +16,7 @@ _SHORTEST = 4  # fewer characters would soon turn up in some other line
 _LONGEST = 60
 _HEADING_LINES = 5
 _NUMBER = re.compile(r"(?<![\w(\[])\d")
+_PHRASE = re.compile(r"\s*+[^\W\d]{3,}+(?: [^\s:=]++)*+(?:\s++[-+.\d]\S*+)?\s*+$")
 _WIDE_GAP = re.compile(r"(?:\n[^\S\n]*+){3}")
 _SPACED_OUT = re.compile(r"(?:\w ++)++\w")
 _LINE = re.compile(r"(?m)^.*")
@@ -55,10 +56,13 @@ def last_row_of(source: Source, first_row: int) -> int:
 
 def heading_of(source: Source, first_row: int) -> int | None:
     """The table's title if it has one, or else the nearest line that has titles from the left."""
-    if (lines := heading_lines(source, first_row)) and _is_title(source.line(lines[-1])):
+    lines = heading_lines(source, first_row)
+    if lines and (
+        _is_title(source.line(lines[-1])) or (lines[1:] and _is_caption(source, lines[-1]))
+    ):
         return lines[-1]
     row = source.line(first_row)
-    for place in (lines := heading_above(source, first_row, 0)):
+    for place in lines:
         line = source.line(place).expandtabs()
         indent = len(line) - len(line.lstrip())
         if indent < len(row.expandtabs()) / 4 and not line.lstrip().startswith(("(", "[")):
@@ -67,13 +71,23 @@ def heading_of(source: Source, first_row: int) -> int | None:
 
 
 def heading_lines(source: Source, first_row: int) -> tuple[int, ...]:
-    """From the nearest line with words up to a title, a line with a number or a wide gap."""
+    """From the nearest line with words up to a title, other numbers or a wide gap."""
     lines = heading_above(source, first_row, 0)[:_HEADING_LINES]
     for count, (lower, upper) in enumerate(pairwise(lines), start=1):
-        is_apart = _WIDE_GAP.search(source.text, upper, lower)
-        if is_apart or _is_title(source.line(lower)) or _NUMBER.search(source.line(upper)):
+        if _WIDE_GAP.search(source.text, upper, lower) or _is_title(source.line(lower)):
             return lines[:count]
+        if _NUMBER.search(source.line(upper)):
+            return lines[: count + _is_caption(source, upper)]
     return lines
+
+
+def _is_caption(source: Source, place: int) -> bool:
+    """A phrase such as `stresses at time 1.5` that starts the table's paragraph."""
+    starts_paragraph = not place or not source.line(place - 1).strip()
+    is_adjacent = bool(source.line(min(source.line_end(place) + 1, len(source.text))).strip())
+    line = source.line(place)
+    is_message = re.search("(?i)warn|error|note|version", line)
+    return starts_paragraph and is_adjacent and not is_message and bool(_PHRASE.match(line))
 
 
 def _is_title(line: str) -> bool:
