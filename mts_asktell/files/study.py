@@ -17,6 +17,7 @@ from ..running.loop import run_pool, run_trials
 from ..running.policy import Policy, Remark, log_remark, read_patience
 from ..running.pool import Outputs
 from ..running.progress import progress_bar
+from ..running.slurm.places import Place, place_of
 from ..running.slurm.settings import read_slurm
 from ..running.stopping import StopRules, at_least_one, read_stop_rules
 from ..study.optimizer import Optimizer
@@ -110,6 +111,8 @@ class LoadedStudy:
             with optimizer:
                 if _on_open:
                     _on_open(optimizer)
+                if not slurm:
+                    _notice_open_jobs(place_of(evaluator, optimizer.study_id, log))
                 with progress_bar(optimizer):
                     run(optimizer, policy)
         return optimizer.front()
@@ -182,6 +185,15 @@ def _on_slurm(plan: Plan, evaluator: Evaluator, workers: int, log: Path) -> _Run
             run_pool(optimizer, pool, policy)
 
     return run
+
+
+def _notice_open_jobs(place: Place) -> None:
+    if place.open_folders():
+        message = (
+            f"An earlier run left Slurm jobs in {place.root}. "
+            "Only --slurm collects them; this run evaluates their trials again"
+        )
+        warnings.warn(message, Notice, stacklevel=3)
 
 
 def _calls_sbatch(evaluator: Evaluator) -> bool:

@@ -58,8 +58,11 @@ def _leaves(returned: Any) -> list[object]:
 
 
 def says_failed(outputs: Outputs | None) -> bool:
-    """Whether a result of the wrong form has only NaN or the like for its objectives."""
-    leaves = _leaves(as_pair(outputs)[0])
-    return bool(leaves) and all(
-        leaf is None or (isinstance(leaf, float) and not math.isfinite(leaf)) for leaf in leaves
-    )
+    """Whether a result of the wrong form has only NaN for its objectives, or its constraints."""
+    objectives, constraints = as_pair(outputs)
+    parts = filter(None, [_leaves(objectives), [] if constraints is None else _leaves(constraints)])
+    return any(all(map(_is_no_number, leaves)) for leaves in parts)
+
+
+def _is_no_number(leaf: object) -> bool:
+    return leaf is None or (isinstance(leaf, float) and not math.isfinite(leaf))

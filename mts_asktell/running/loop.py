@@ -17,7 +17,6 @@ from ..errors import ResultError
 from ..study.optimizer import Optimizer
 from .policy import Policy
 from .pool import Evaluate, ExecutorLost, ExecutorPool, Outcome, Pool, Task
-from .pool import Outputs as Outputs
 from .supervisor import Supervisor
 
 # How soon the loop notices that a cluster has grown, and Ctrl-C where a wait hides it.
@@ -115,6 +114,8 @@ class _Flight:
         while task := supervisor.next_task(has_room=len(tasks) < capacity, is_idle=not tasks):
             self._submit(task)
         seconds = supervisor.seconds_to_wait(has_room=len(tasks) < capacity)
+        if supervisor.has_stopped():
+            self._pool.wind_down()
         return WAKE_SECONDS if seconds is None and tasks else seconds
 
     def _submit(self, task: Task) -> None:

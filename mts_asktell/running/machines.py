@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 import math
+from collections import Counter
 from collections.abc import Callable, Collection, Sequence
 
-from .outage import OutageWatch, Step, Verdict
+from .outage import FAILURES_BEFORE_PROBE, OutageWatch, Step, Verdict
 from .pool import ExecutorLost
 
 # The study goes on meanwhile, and a broken installation is seldom mended within a minute.
 SHORTEST_PAUSE = 60.0
+# Several workers often share the node that has broken.
+MACHINES_TO_PROBE = 5
 
 
 class Machines:
@@ -27,21 +30,41 @@ class Machines:
         self._keep_going = keep_going
         self._has_good = False
         self._watches: dict[str, OutageWatch] = {}
-        self._proven: set[str] = set()
+        self._proven: dict[str, None] = {}  # in the order of their latest outcomes
+        self._failed_probes: Counter[str] = Counter()
+        self._suspects: set[str] = set()
         self._unfit: set[str] = set()
 
     def barred(self, now: float) -> set[str]:
         paused = (name for name, watch in self._watches.items() if watch.step(now) != Step.TRIAL)
         return self._unfit.union(paused)
 
-    def soundest(self, now: float) -> str | None:
-        """The machine on which a probe says most about the study as a whole."""
+    def for_probe(self, now: float) -> str | None:
+        """Where to probe the study as a whole.
 
-        def doubt(name: str) -> tuple[int, bool]:
+        First on the proven machine that finished last, which is idle. The soundest may be busy for
+        hours, and is worth the wait only once a probe has failed.
+        """
+        usable = self._open(now)
+        idle = (name for name in reversed(self._proven) if name in usable)
+        if not self._failed_probes and (name := next(idle, None)):
+            return name
+
+        def doubt(name: str) -> tuple[int, int, bool]:
             watch = self._watches.get(name)
-            return len(watch.streak) if watch else 0, name not in self._proven
+            return (
+                self._failed_probes[name],
+                len(watch.streak if watch else ()),
+                name not in self._proven,
+            )
 
-        return min(sorted(self._open(now)), key=doubt, default=None)
+        return min(sorted(usable), key=doubt, default=None)
+
+    def probe_failed(self, name: str, now: float) -> bool:
+        """Note such a probe. Whether another machine should try before the study is given up."""
+        self._failed_probes[name] += 1
+        untried = self._open(now) - self._failed_probes.keys()
+        return bool(untried) and self._failed_probes.total() < MACHINES_TO_PROBE
 
     def found_good(self) -> None:
         if not self._has_good:
@@ -50,12 +73,16 @@ class Machines:
                 watch.found_good()
 
     def succeeded(self, name: str, trial: int) -> None:
-        self._proven.add(name)
+        self._proven.pop(name, None)
+        self._proven[name] = None
+        self._suspects.discard(name)
         if watch := self._watches.get(name):
             watch.started(trial)
             watch.succeeded(trial)
 
     def failed(self, name: str, trial: int, now: float) -> Verdict:
+        if name in self._proven:
+            self._proven[name] = self._proven.pop(name)
         if not (self._probing and self._open(now) - {name}):
             return Verdict()
         if name not in self._watches:
@@ -64,6 +91,7 @@ class Machines:
                 keep_going=self._keep_going,
                 has_good=self._has_good,
                 shortest_pause=SHORTEST_PAUSE,
+                first_streak=1 if name in self._suspects else FAILURES_BEFORE_PROBE,
             )
         self._watches[name].started(trial)
         return self._watches[name].failed(trial)
@@ -84,7 +112,7 @@ class Machines:
 
     def wrap_up(self) -> bool:
         """As a watch's, for the machines on which nothing has succeeded."""
-        doubtful = (self._watches.keys() - self._proven).intersection(self._present())
+        doubtful = (self._watches.keys() - self._proven.keys()).intersection(self._present())
         return any(self._watches[name].wrap_up() for name in sorted(doubtful))
 
     def forget(self, trials: Sequence[int]) -> None:
@@ -92,7 +120,10 @@ class Machines:
             watch.forget(trials)
 
     def start_afresh(self) -> None:
-        """After an outage of the whole study, which was none of any one machine."""
+        """After an outage of the whole study. A machine that failed a probe may be broken still."""
+        self._suspects.update(self._failed_probes)
+        self._suspects.update(name for name, watch in self._watches.items() if watch.is_down)
+        self._failed_probes.clear()
         self._watches.clear()
 
     def _open(self, now: float) -> set[str]:

@@ -66,6 +66,7 @@ class OutageWatch:
         has_good: A design that can be probed is known already.
         streak: The failures with which an earlier run ended.
         shortest_pause: Seconds between the first probes of an outage.
+        first_streak: The failures in a row that make the first probe due.
     """
 
     def __init__(
@@ -76,6 +77,7 @@ class OutageWatch:
         has_good: bool = False,
         streak: Sequence[int] = (),
         shortest_pause: float = SHORTEST_PAUSE,
+        first_streak: int = FAILURES_BEFORE_PROBE,
     ) -> None:
         self._patience = patience
         self._keep_going = keep_going
@@ -87,7 +89,7 @@ class OutageWatch:
         self._streak = {trial: _Span(place, place + 1) for place, trial in enumerate(streak)}
         self._running: dict[int, int] = {}
         self._ran_in_outage: set[int] = set()
-        self._threshold = FAILURES_BEFORE_PROBE
+        self._threshold = first_streak
         self._inherited = len(streak) >= FAILURES_BEFORE_PROBE
         self._due: Step | None = None
         self._out: Step | None = None
@@ -175,6 +177,10 @@ class OutageWatch:
     def probe_dropped(self) -> None:
         """It ended with no answer, as when its machine was lost, and is due again."""
         self._due, self._out = None if self.is_down else self._out, None
+
+    def probe_again(self, now: float) -> None:
+        """In an outage, make another probe due at once, whatever patience is left."""
+        self._next_probe = now
 
     def probe_finished(self, succeeded: bool, now: float) -> Verdict:
         kind, self._out = self._out, None

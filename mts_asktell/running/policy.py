@@ -86,7 +86,8 @@ class Policy:
         )
 
     def announce_recovery(self, machine: str | None) -> None:
-        self.remark(f"{_subject(machine)} works again.")
+        if machine or self.patience:
+            self.remark(f"{_subject(machine)} works again.")
 
 
 def _subject(machine: str | None) -> str:

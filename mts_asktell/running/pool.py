@@ -84,6 +84,9 @@ class Pool(ABC):
     def release(self, future: Future[Any]) -> None:  # noqa: B027
         """Its outcome has been filed."""
 
+    def wind_down(self) -> None:  # noqa: B027
+        """No more tasks will come. Those that have not begun may be handed back as RunAgain."""
+
     def break_off(self, cause: BaseException) -> None:  # noqa: B027
         """The run ends with work in flight. Futures that are done after this are still filed."""
 

@@ -71,7 +71,7 @@ class Supervisor:
                 return self._probe(watch, watch.step(now), machine)
         step = self._watch.step(now)
         if step in (Step.PROBE, Step.RECHECK):
-            return self._probe(self._watch, step, self._machines.soundest(now))
+            return self._probe(self._watch, step, self._machines.for_probe(now))
         if step is not Step.TRIAL:
             return None
         if has_room and not self._stopping.stalled() and (trial := self._ask()):
@@ -89,6 +89,11 @@ class Supervisor:
         if self._watch.is_down:
             return self._watch.seconds_to_probe(now)
         return None if has_room or self._optimizer.done else math.inf
+
+    def has_stopped(self) -> bool:
+        """For good, whatever the running trials bring."""
+        gave_up = self._watch.is_down and self._watch.step(time.monotonic()) is Step.GIVE_UP
+        return gave_up or self._is_over()
 
     def file(self, task: Task, outcome: Outcome) -> None:
         if isinstance(outcome.error, RunAgain):
@@ -226,22 +231,23 @@ class Supervisor:
                 reason = fault_in(ledger.problem, ledger.points[trial.id], outcome.outputs)
         else:
             reason = self._policy.explain(error)
-        was_down = watch.is_down
-        reopen = watch.probe_finished(reason is None, time.monotonic()).reopen
+        was_down, now = watch.is_down, time.monotonic()
+        reopen = watch.probe_finished(reason is None, now).reopen
         self._reopen(reopen)
         if reason is not None:
             self._last_failure = reason, error
         elif step is Step.RECHECK and trial.id in reopen:
             self._file_trial(self._start(trial).trial, outcome)
-        if watch.is_down == was_down:
-            return
         machine = None if watch is self._watch else task.machine
-        if machine is None:
-            self._machines.start_afresh()
-        if reason is None:
+        if watch.is_down and not was_down:
+            self._policy.announce_outage(machine, reason or "", len(reopen))
+        elif was_down and not watch.is_down:
             self._policy.announce_recovery(machine)
-        else:
-            self._policy.announce_outage(machine, reason, len(reopen))
+            if machine is None:
+                self._machines.start_afresh()
+        tried = task.machine if watch is self._watch and watch.is_down else None
+        if tried and self._machines.probe_failed(tried, now):
+            watch.probe_again(now)
 
     def _reopen(self, trial_ids: Sequence[int]) -> None:
         if not trial_ids:

@@ -350,10 +350,12 @@ def test_a_queue_limit_and_a_silent_controller_are_waited_for(cluster, mts):
 def test_the_controller_is_asked_once_for_all_jobs_every_few_seconds(mts, monkeypatch):
     monkeypatch.setattr("mts_asktell.running.slurm.queue.SHORTEST_PAUSE", 3.0)
     monkeypatch.setattr("mts_asktell.running.slurm.queue.LONGEST_PAUSE", 30.0)
-    monkeypatch.setenv("SQUEUE_PARTITION", "urgent")
+    # As in a shell with habits, inside a job of its own.
+    for name, value in ("SQUEUE_PARTITION", "urgent"), ("SLURM_JOB_ID", "1"), ("SLURM_HINT", "no"):
+        monkeypatch.setenv(name, value)
     wrap("squeue", 'echo >> "$home/asked"; real "$@"')
     started = time.monotonic()
-    mts("run", study(4, "sleep 1"), "--slurm", "--workers", 4).ok()
+    mts("run", study(4, 'sleep 1; [ -z "$SLURM_HINT" ] || exit 1'), "--slurm", "--workers", 4).ok()
     assert not failures(4)
     assert len(Path("asked").read_text()) <= 1 + (time.monotonic() - started) / 3
 
@@ -374,6 +376,23 @@ def test_a_file_that_shows_late_is_waited_for(cluster, name):
     write(folder / name, whole)
     finish(run)
     assert (failures(1), len(calls())) == ({}, 1)
+
+
+def test_a_run_that_stops_early_withdraws_the_jobs_that_still_wait(cluster, mts, monkeypatch):
+    monkeypatch.setattr("mts_asktell.running.slurm.queue.SECONDS_TO_START", 0)
+    wrap("sbatch", '[[ $PWD = *-trial-0-* ]] && real "$@" || real --begin=now+3600 "$@"')
+    outcome = mts("run", study(9), "--slurm", "--workers", 3, "--stop-when", "f >= 0").ok()
+    assert "result 0 meets stop_when" in outcome.err
+    assert (len(calls()), len(read_log("s.mtslog").pending()), cluster.jobs()) == (1, 2, {})
+
+
+def test_a_run_without_the_flag_notices_open_jobs(mts):
+    study(1)
+    run = start_and_hold(1)
+    run.terminate()
+    finish(run, 128 + signal.SIGTERM)
+    Path("gate").unlink()
+    assert "Only --slurm collects them" in mts("run", "s.toml").ok().err
 
 
 def test_an_outage_is_probed_by_a_job(mts):

@@ -120,6 +120,12 @@ def test_one_nan_for_two_objectives_fails_that_trial(optimize, nothing, constrai
     assert read_log("run.mtslog").history().status.tolist() == ["failed", "ok", "failed"]
 
 
+def test_one_nan_for_two_constraints_fails_that_trial(optimize):
+    results = iter([((1, 2), math.nan), ((1, 2), (0, 0))])
+    optimize(lambda x: next(results), problem=Problem.box([0], [1], 2, 2), budget=2)
+    assert counts() == (2, 1, 0)
+
+
 def test_optimize_can_keep_going(optimize):
     assert not len(optimize(lambda x: None, budget=12, keep_going=True))
     assert counts() == (12, 12, 0)

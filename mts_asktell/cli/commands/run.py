@@ -97,7 +97,7 @@ def _remedy(stop: SimulatorBroken, study: str) -> str:
     if isinstance(stop, Outage):
         lines += [
             "Run the same command again once the simulator works.",
-            'To wait through outages, set patience = "8h" or the like under [simulator].',
+            "To wait longer for that, set patience under [simulator], or give --patience 8h.",
         ]
     else:
         lines += [f"Find the cause with `{command_line('try', study)}`, then run this again."]

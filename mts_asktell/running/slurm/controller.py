@@ -17,9 +17,12 @@ from .folder import OUTPUT, SCRIPT, JobFolder
 _SECONDS_TO_ANSWER = 120
 # The folder comes last, since its path may hold anything. A width of 0 is no limit.
 _FIELDS = "JobID:0|,State:0|,RestartCnt:0|,NodeList:0|,Reason:0|,WorkDir:0"
-_ROW = re.compile(r"^(\d+)\|(\w+)\|(\d+)\|([^|]*)\|([^|]*)\|.*/(mts-[\w-]+) *$", re.MULTILINE)
+_ROW = re.compile(r"(\d+)\|(\w+)\|(\d+)\|([^|]*)\|([^|]*)\|")
+_OURS = re.compile(r"^(.*)/(mts-(?:trial|probe)-[\w-]+) *$", re.MULTILINE)
 # Variables that would hide jobs, spare them, or do what [slurm] options may not.
-_UNWANTED = re.compile(r"SQUEUE_|SCANCEL_|SBATCH_(WAIT|ARRAY_INX|CLUSTERS)$")
+_UNWANTED = re.compile(r"SQUEUE_|SCANCEL_|SBATCH_(WAIT|ARRAY_INX)$")
+# Where mts is itself a job, its resources would pass to each srun of the trials.
+_OF_OUR_JOB = re.compile(r"SLURM_(?!CONF|CLUSTERS$|JWT$)|SRUN_CPUS_PER_TASK$")
 _PASSING = re.compile(
     r"(Max|Grp)SubmitJob|temporarily|queue full|Unable to contact slurm controller|Socket timed out"
     r"|Zero Bytes were transmitted|standby mode|Required partition not available"
@@ -53,14 +56,17 @@ def list_jobs() -> dict[str, list[Listed]]:
     """This user's jobs by the name of their folder, with those that have lately ended."""
     options = "--all", "--noheader", "--states=all", f"--user={os.getuid()}", f"--Format={_FIELDS}"
     jobs = defaultdict(list)
-    for job, state, restarts, nodes, reason, folder in _ROW.findall(_run("squeue", *options)):
+    for line, folder in _OURS.findall(_run("squeue", *options)):
+        if not (row := _ROW.match(line)):  # to skip it would be to submit that job again
+            raise ClusterError(f"cannot read this line from squeue: {line}/{folder}")
+        job, state, restarts, nodes, reason = row.groups()
         jobs[folder].append(Listed(job, state, int(restarts), nodes, reason))
     return jobs
 
 
-def cancel(job_ids: Collection[str]) -> None:
+def cancel(job_ids: Collection[str], *filters: str) -> None:
     if job_ids:
-        _run("scancel", "--quiet", *job_ids)
+        _run("scancel", "--quiet", *filters, *job_ids)
 
 
 def start_sbatch(folder: JobFolder, options: Sequence[str]) -> subprocess.Popen[bytes]:
@@ -93,7 +99,12 @@ def _literal(path: str) -> str:
 
 
 def _environment() -> dict[str, str]:
-    return {name: value for name, value in os.environ.items() if not _UNWANTED.match(name)}
+    kept = {name: value for name, value in os.environ.items() if not _UNWANTED.match(name)}
+    if "SLURM_JOB_ID" in kept:
+        kept = {name: value for name, value in kept.items() if not _OF_OUR_JOB.match(name)}
+    if "SBATCH_CLUSTERS" in kept:  # squeue and scancel must go where sbatch does
+        kept["SLURM_CLUSTERS"] = kept["SBATCH_CLUSTERS"]
+    return kept
 
 
 def _run(*command: str) -> str:

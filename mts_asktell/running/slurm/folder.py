@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import fcntl
-import hashlib
 import json
 import os
 import re
@@ -18,8 +17,9 @@ from typing import IO, NamedTuple
 from mts_evaluators.simulator import STDERR, STDOUT, Job
 from mts_evaluators.simulator.processes import tail
 
-# In the order in which they are written.
-TICKET = "mts-job.json"  # from before the trial's files, until its outcome is in the log
+from .places import TICKET, Place
+
+# In the order in which they are written, after the ticket.
 FILES = "mts-files.json"
 SCRIPT = "mts-job.sh"  # once the trial's files are complete
 ANSWER = "mts-sbatch.txt"  # by sbatch itself, which outlives a kill
@@ -53,11 +53,6 @@ class Status(NamedTuple):
     """Of each file to be read, as the node saw it; -1 if it was absent."""
 
 
-def study_tag(study_id: str, log: Path) -> str:
-    """The log's name counts too, since a copy of a log has the same study id."""
-    return hashlib.sha256(study_id.encode() + os.fsencode(log.name)).hexdigest()[:8]
-
-
 def files_to_read(job: Job) -> list[str]:
     return list(dict.fromkeys([*job.results, STDOUT, STDERR]))
 
@@ -76,11 +71,11 @@ class JobFolder:
         return folder
 
     @classmethod
-    def open_ones(cls, root: Path, study: str) -> Iterator[JobFolder]:
+    def open_ones(cls, place: Place) -> Iterator[JobFolder]:
         """Those that an earlier run of this study did not close."""
-        for path in root.glob(f"mts-*-{study}-*/{TICKET}"):
+        for path in place.open_folders():
             with suppress(ValueError, TypeError):  # cut short by a power failure
-                yield cls(path.parent, Ticket(**json.loads(path.read_bytes())))
+                yield cls(path, Ticket(**json.loads((path / TICKET).read_bytes())))
 
     def complete(self, job: Job, script: str) -> None:
         self._write(FILES, json.dumps(files_to_read(job)))

@@ -19,8 +19,9 @@ from ..policy import Remark
 from ..pool import ClusterError, Outcome, Pool, RunAgain, Task
 from ..signals import is_ctrl_c
 from .ending import Lost, NotYet, step_statuses
-from .folder import SCRIPT, STATUS, JobFolder, Ticket, study_tag
+from .folder import SCRIPT, STATUS, JobFolder, Ticket
 from .nodes import Nodes
+from .places import SUFFIX, place_of
 from .queue import Entry, Queue, Stage
 from .script import batch_script
 from .settings import SlurmSettings
@@ -51,8 +52,7 @@ class SlurmPool(Pool):
     ) -> None:
         self._optimizer = optimizer
         self._work = work_of(evaluator)
-        self._root = self._work.workdir or log.absolute().with_suffix(".jobs")
-        self._study = study_tag(optimizer.study_id, log)
+        self._place = place_of(evaluator, optimizer.study_id, log)
         self._settings = settings
         self._workers = workers
         self._remark = remark
@@ -70,7 +70,7 @@ class SlurmPool(Pool):
 
     def under_way(self) -> Collection[int]:
         stale = []
-        folders = JobFolder.open_ones(self._root, self._study)
+        folders = JobFolder.open_ones(self._place)
         for folder in sorted(folders, key=lambda each: -each.ticket.attempt):
             if self._is_wanted(folder):
                 self._inherited[folder.ticket.trial] = folder
@@ -100,6 +100,9 @@ class SlurmPool(Pool):
         self._queue.advance()
         self._collect_all()
 
+    def wind_down(self) -> None:
+        self._queue.withdraw_soon()
+
     def outcome(self, future: Future[Outcome]) -> Outcome:
         return future.result()
 
@@ -126,9 +129,9 @@ class SlurmPool(Pool):
             )
 
     def close(self) -> None:
-        if not self._work.workdir:
-            with suppress(OSError):  # unless it is empty
-                self._root.rmdir()
+        if self._place.root.suffix == SUFFIX:
+            with suppress(OSError):  # it holds something
+                self._place.root.rmdir()
 
     def _cancel_unfinished(self) -> None:
         self._queue.cancel([entry.folder for entry in self._queue.entries if not entry.state])
@@ -155,8 +158,8 @@ class SlurmPool(Pool):
         with ledger_of(self._optimizer) as ledger:
             point = ledger.points[task.trial.id].hex()
         self._optimizer.sync()  # after a power failure, the log must still know the job's trial
-        ticket = Ticket(self._study, task.trial.id, point, task.is_probe, attempt)
-        return JobFolder.create(self._root, ticket)
+        ticket = Ticket(self._place.study, task.trial.id, point, task.is_probe, attempt)
+        return JobFolder.create(self._place.root, ticket)
 
     def _prepare(self, future: Future[Outcome], held: _Held) -> None:
         folder = held.entry.folder

@@ -22,6 +22,8 @@ from .folder import CLAIM, JobFolder
 
 # The controller is asked less often the longer nothing has changed.
 SHORTEST_PAUSE, LONGEST_PAUSE, PAUSE_PER_QUIET_SECOND = 3.0, 30.0, 0.1
+# When a run stops early, a job has this long to start. It might otherwise be waited for for days.
+SECONDS_TO_START = 60.0
 # For sbatch, before the run attends to other things.
 _SECONDS_TO_WAIT = 0.5
 # Reasons for which a job may wait in the queue for ever.
@@ -35,7 +37,7 @@ class Stage(Enum):
     INHERITED = auto()
     """From an earlier run, which may or may not have submitted it."""
     NEVER_SENT = auto()
-    """Inherited, and to be prepared anew, since the study may have been mended."""
+    """Withdrawn; or inherited, and to be prepared anew, since the study may have been mended."""
     SUBMITTED = auto()
 
 
@@ -59,6 +61,7 @@ class Queue:
         self._sending: tuple[Entry, subprocess.Popen[bytes]] | None = None
         self._refused = False
         self._looked_at = self._changed_at = time.monotonic()
+        self._withdraw_at = math.inf
         self._said: set[str] = set()
 
     def advance(self) -> None:
@@ -72,6 +75,10 @@ class Queue:
                 self._say_once("silence", f"Waiting for Slurm to answer. {error}")
             self._looked_at = time.monotonic()
         self.send()
+
+    def withdraw_soon(self) -> None:
+        """Take back the jobs that do not start shortly."""
+        self._withdraw_at = min(self._withdraw_at, time.monotonic() + SECONDS_TO_START)
 
     def send(self) -> None:
         """One sbatch at a time. After a refusal the next waits for another look at the queue."""
@@ -96,6 +103,8 @@ class Queue:
         self._refused = False
         for entry in settled:
             self._update(entry, jobs.get(entry.folder.path.name, []))
+        if time.monotonic() >= self._withdraw_at:
+            self._withdraw()
 
     def cancel(self, folders: Collection[JobFolder]) -> None:
         """End their jobs, whether or not their ids were written down."""
@@ -112,6 +121,14 @@ class Queue:
             if sbatch.poll() is None:
                 os.killpg(sbatch.pid, signal.SIGKILL)
                 sbatch.wait()
+
+    def _withdraw(self) -> None:
+        self.stop_sending()
+        for entry in self.entries:
+            if entry.stage is Stage.READY:
+                entry.stage = Stage.NEVER_SENT
+        listed = (entry.listed for entry in self.entries if entry.listed)
+        controller.cancel([job.id for job in listed if job.state == "PENDING"], "--state=PENDING")
 
     def _sbatch_is_over(self) -> bool:
         if not self._sending:

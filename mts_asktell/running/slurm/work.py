@@ -23,7 +23,6 @@ from . import call
 class Work(ABC):
     """It removes no folder, since that must wait until the outcome is in the log."""
 
-    workdir: Path | None = None
     timeout = math.inf
     exit_codes: Sequence[int] = (0,)
     retries = 0
@@ -50,7 +49,6 @@ class _Command(Work):
     def __init__(self, simulator: Simulator) -> None:
         assert simulator.program
         self._program, settings = simulator.program, simulator.settings
-        self.workdir = self._program.workdir
         self.timeout, self.exit_codes = settings.timeout, settings.exit_codes
         self.retries, self.keep = settings.retries, settings.keep
 
