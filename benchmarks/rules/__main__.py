@@ -4,16 +4,20 @@ from __future__ import annotations
 
 import argparse
 
+import moocore
 import numpy as np
 
 from benchmarks.rules import cost as costs
 from benchmarks.rules.problems import CASES
 from benchmarks.rules.solvers import BUDGETS, OUR_FOLDER, PEERS, reference_job, solver_job
 from benchmarks.runner import Job, add_jobs_option, geometric_mean, print_table, run_jobs
-from benchmarks.small_budgets.scoring import hypervolume
+from benchmarks.small_budgets.scoring import REFERENCE_POINT, hypervolume
 from mts_asktell.search.strategies import STRATEGIES
 
 SOLVERS = ("formulas", "outputs", *PEERS)
+ATTAINABLE = "Attainable"
+"""A few points cannot cover a continuous front, so even the best known ones leave a gap."""
+COLUMNS = (*SOLVERS, ATTAINABLE)
 SMALLEST_GAP = 1e-5
 """The published optima have no more digits, and one tiny gap must not carry a geometric mean."""
 
@@ -31,14 +35,27 @@ def gaps(name: str, seeds: range) -> dict[tuple[str, int], float]:
             return 1 / np.nanmin(objectives, initial=np.inf)
         return hypervolume(objectives, front.min(axis=0), front.max(axis=0))
 
-    best = quality(np.vstack([front, *(run for own in runs.values() for run in own)]))
+    known = np.vstack([front, *(run for own in runs.values() for run in own)])
+    runs[ATTAINABLE] = [_best_first(known, front)]
     return {
         (solver, budget): max(
-            1 - np.median([quality(run[:budget]) for run in own]) / best, SMALLEST_GAP
+            1 - np.median([quality(run[:budget]) for run in own]) / quality(known), SMALLEST_GAP
         )
         for solver, own in runs.items()
         for budget in BUDGETS
     }
+
+
+def _best_first(objectives: np.ndarray, front: np.ndarray) -> np.ndarray:
+    """The non-dominated rows, such that each leading part covers about as much as it can."""
+    left = moocore.filter_dominated(objectives[~np.isnan(objectives[:, 0])])
+    corner = front.min(axis=0) + REFERENCE_POINT * np.ptp(front, axis=0)
+    dropped = []
+    while len(left) > 1:
+        least = moocore.hv_contributions(left, ref=corner).argmin()
+        dropped.append(left[least])
+        left = np.delete(left, least, axis=0)
+    return np.vstack([left, *reversed(dropped)])
 
 
 def quality(options: argparse.Namespace) -> None:
@@ -46,15 +63,18 @@ def quality(options: argparse.Namespace) -> None:
     jobs = [solver_job(each, name, seed) for seed in seeds for name in CASES for each in SOLVERS]
     run_jobs([*map(reference_job, CASES), *jobs], options.jobs)
     table = {name: gaps(name, seeds) for name in CASES}
-    table["Geometric mean"] = {
-        (solver, budget): geometric_mean(row[solver, budget] for row in table.values())
-        for solver in SOLVERS
-        for budget in BUDGETS
+    groups = {
+        "Geometric mean": list(table.values()),
+        "The same, of those with two objectives": [
+            row for name, row in table.items() if len(CASES[name].objectives) == 2
+        ],
     }
+    for title, rows in groups.items():
+        table[title] = {key: geometric_mean(row[key] for row in rows) for key in rows[0]}
     for budget in BUDGETS:
         print_table(
-            [f"Gap at {budget}", "As formulas", "As outputs", "Ratio", *PEERS],
-            (_row(name, [row[each, budget] for each in SOLVERS]) for name, row in table.items()),
+            [f"Gap at {budget}", "As formulas", "As outputs", "Ratio", *PEERS, ATTAINABLE],
+            (_row(name, [row[each, budget] for each in COLUMNS]) for name, row in table.items()),
         )
 
 

@@ -28,6 +28,7 @@ def _with_equalities(i: int) -> tuple[str, str]:
 
 
 KINDS = {
+    "none": (None, 0),
     "linear": (_linear, 0),
     "curved": (_curved, 0),
     "both, with two equalities": (_with_equalities, 0),
@@ -39,7 +40,7 @@ KINDS = {
 def cost(kind: str, strategy: str) -> dict[str, np.ndarray]:
     """The CPU seconds of the set-up and of each ask and tell. The best points break the rules."""
     rule, integers = KINDS[kind]
-    rules = {f"r{i}": rule(i) for i in range(RULES)}
+    rules = {f"r{i}": rule(i) for i in range(RULES)} if rule else {}
     types = ["int"] * integers + ["real"] * (VARIABLES - integers)
     centres = 10 * np.random.default_rng(0).random((2, VARIABLES))
     stamps = [time.process_time()]

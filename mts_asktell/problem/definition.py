@@ -17,6 +17,8 @@ from .formula.program import Program
 from .formulas import Formulas
 from .variables import Choice, Continuous, Value, Variable, plain
 
+_CONSTANTS_MEANT = {"e": "; for powers of Euler's number, write exp(a)", "pi": "; write pi for π"}
+
 
 class Definition:
     """Kept apart from `Problem`, whose every attribute is a promise to users."""
@@ -111,6 +113,7 @@ class Definition:
         hint = suggestion(name, defined) if self.formula_texts else ""
         nearest = f"; {hint}" if hint.endswith("?") else ""
         if user:
+            nearest = _CONSTANTS_MEANT.get(name.lower(), nearest)
             return f"(formula {user!r} uses {name!r}, which is no variable or formula{nearest})"
         return f"({name!r} is no formula{nearest})" if nearest else ""
 

@@ -39,6 +39,10 @@ class Formulas:
         self._positions = {variable.name: i for i, variable in enumerate(variables)}
         self._texts = {**conditions, **formulas}
         self._defined = dict.fromkeys([*self._positions, *formulas])
+        self._users: dict[str, set[str]] = {}
+        for name, formula in self._texts.items():
+            for term in formula.names:
+                self._users.setdefault(term.text, set()).add(name)
         self._needs_run: set[str] = set()
         for name in formulas:
             if name in self._positions:
@@ -74,15 +78,19 @@ class Formulas:
                 hint = suggestion(term.text, self._defined)
                 formula.refuse(term.at, f"{term.text!r} is no variable or formula; {hint}")
             if term.kind == "name" and term.text not in declared:
-                self._check_spelling(formula, term, name)
+                self._check_spelling(formula, term)
             step = self.graph.input(len(self._variables) + len(self.outputs))
             self.expressions[term.text] = Expression(step, Kind.REAL)
             self.outputs[term.text] = name
             self._needs_run.add(term.text)
 
-    def _check_spelling(self, formula: Formula, term: Term, owner: str) -> None:
-        """A slip would turn a rule into a limit on an output that never comes."""
-        if meant := misspelt(term.text, (name for name in self._defined if name != owner)):
+    def _check_spelling(self, formula: Formula, term: Term) -> None:
+        """A slip would turn a rule into a limit on an output that never comes.
+
+        A formula that uses the name is not what was meant, as in `mass = "Mass / 1000"`.
+        """
+        users = self._users[term.text]
+        if meant := misspelt(term.text, (name for name in self._defined if name not in users)):
             formula.refuse(
                 term.at,
                 f"{term.text!r} is no variable or formula; did you mean {meant!r}? "
@@ -141,7 +149,7 @@ class Formulas:
         return self.graph.apply("holds", expression.step)
 
     def _check_declared(self, formulas: Collection[str], declared: Collection[str]) -> None:
-        used = {term.text for formula in self._texts.values() for term in formula.names}
+        used = self._users
         unused = [name for name in formulas if name not in used and name not in declared]
         for name in declared:
             if name in formulas and self.expressions[name].texts:

@@ -10,7 +10,14 @@ SHORTEST = 4
 
 def misspelt(name: str, names: Iterable[str]) -> str | None:
     """The first of `names` from which `name` differs by letter case or by one slip."""
-    return next((other for other in names if _is_slip(name.lower(), other.lower())), None)
+    alike = (other for other in names if _is_slip(name.lower(), other.lower()))
+    return next((other for other in alike if not _differ_by_tag(name, other)), None)
+
+
+def _differ_by_tag(a: str, b: str) -> bool:
+    """A capital at the end names a place or a unit (`stressA`, `tempK`)."""
+    short, long = sorted([a, b], key=len)
+    return long[:-1] == short and long[-1].isupper()
 
 
 def _is_slip(a: str, b: str) -> bool:

@@ -103,10 +103,20 @@ def test_params_that_are_handed_back_are_no_outputs():
     assert list(optimizer.history().outputs) == ["stress"]
 
 
-def test_a_name_that_is_far_from_its_meaning_is_explained_at_tell():
-    optimizer, trial = started(changed(formulas={"wall": "(outer - inner_d) / 2"}))
-    with pytest.raises(ResultError, match=r"formula 'wall' uses 'inner_d'.*did you mean 'inner'"):
+@pytest.mark.parametrize(
+    ("name", "hint"), [("inner_d", "did you mean 'inner'"), ("e", r"exp\(a\)"), ("PI", "write pi")]
+)
+def test_a_name_that_may_be_an_output_is_explained_at_tell(name, hint):
+    optimizer, trial = started(changed(formulas={"wall": f"(outer - {name}) / 2"}))
+    with pytest.raises(ResultError, match=f"formula 'wall' uses '{name}'.*{hint}"):
         optimizer.tell(trial, {"stress": 100})
+
+
+@pytest.mark.parametrize("name", ["outerA", "outer2", "outer_x", "outers", "router", "Mass"])
+def test_an_output_may_be_named_after_a_variable_or_a_formula(name):
+    optimizer, trial = started(changed(formulas={"wall": f"{name} / 2", "mass": f"{name} / 4"}))
+    optimizer.tell(trial, {"stress": 100, name: 8})
+    assert optimizer.history().objectives.tolist() == [[2, 2.5]]
 
 
 @pytest.mark.parametrize(

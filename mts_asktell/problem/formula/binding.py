@@ -17,7 +17,7 @@ from .operations import ALIASES
 from .parser import Formula, Term
 
 CONSTANTS: dict[str, Value] = {
-    "pi": math.pi,
+    **dict.fromkeys(["pi", "π"], math.pi),
     **dict.fromkeys(["true", "True"], True),
     **dict.fromkeys(["false", "False"], False),
 }
