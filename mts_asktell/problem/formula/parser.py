@@ -18,17 +18,20 @@ _SHOWN = 30  # characters on either side of a mistake
 
 _TOKEN = re.compile(
     r"""(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)
-      | (?P<name>[^\W\d]\w*)
+      | (?P<name>[^\W\d²³][^\W²³]*)
       | (?P<backticked>`[^`]+`)
       | (?P<text>'[^']*'|"[^"]*")
-      | (?P<symbol>\*\*|[<>=!]=|[-+*/^<>(),≤≥≠])
+      | (?P<symbol>\*\*|[<>=!]=|[-+*/^<>(),≤≥≠\u2212\u00d7·÷])
       | (?P<stray>\S)""",
     re.VERBOSE,
 )
 _WORDS = ("and", "or", "not", "if", "else")
 _SPELLINGS = {"**": "^", "≤": "<=", "≥": ">=", "≠": "!="}
+_SPELLINGS |= {"\N{MINUS SIGN}": "-", "\N{MULTIPLICATION SIGN}": "*", "·": "*", "÷": "/"}
 _REMEDIES = {
     "=": "compare with ==",
+    "²": "write ^2",
+    "³": "write ^3",
     "%": "write mod(a, b)",
     "&": "write 'and'",
     "|": "write 'or', or abs(a)",
