@@ -281,3 +281,12 @@ def test_a_mistaken_entry_is_refused(keys, why):
 def test_rows_that_stop_short_are_read_by_the_advised_characters():
     text = "  1  O   -0.668   6.66   4.83\n  2  H    0.334   0.66\n  3  H    0.335   0.66\n"
     assert read(text, **advised(refusal(text, column=3, take="max"))) == 0.335
+
+
+def test_a_column_that_only_some_rows_fill_with_a_word():
+    text = "  step     y   status\n     1   2.5\n     2   1.5   converged\n"
+    assert read(text, column="y", take="sum") == read(text, column=2, take="sum") == 4
+
+
+def test_a_spaced_title_is_no_line_of_column_titles():
+    assert read("T O T A L   E F F E C T I V E   M A S S\n\n 1 2.5\n", column=2) == 2.5

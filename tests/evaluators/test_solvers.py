@@ -155,3 +155,18 @@ def test_a_fortran_program_with_fixed_formats(home):
     assert outputs == {"signed": -3.704e5, "touching": 33333.333, "TINY": 6.667e-117}
     with pytest.raises(EvaluationFailed, match=r"'touching' is '\*+'"):
         study.evaluate({"a": 1, "b": 1, "c": 40000})
+
+
+RC_STUDY = """
+variables.r = { low = 500, high = 2000 }
+objectives.end = "max"
+simulator = { command = ["ngspice", "-b", "rc.cir"], templates = ["rc.cir"] }
+outputs.end = { after = "Transient Analysis", column = "v(out)", take = "last" }
+"""
+RC = "rc\nV1 in 0 1\nR1 in out {{r}}\nC1 out 0 1u\n.tran 10u 3m uic\n.print tran v(out)\n.end\n"
+
+
+def test_an_ngspice_table_is_read_across_its_pages(home):
+    need("ngspice")
+    outputs = study_of(home, RC_STUDY, {"rc.cir": RC}).evaluate({"r": 1000})
+    assert outputs["end"] == pytest.approx(1 - math.exp(-3), rel=1e-3)

@@ -39,4 +39,6 @@ def init(
     simulator.write_bytes((starter / "simulator.py").read_bytes())
     study = (starter / "study.toml").read_text(encoding="utf-8").replace("COMMAND", command)
     file.write_text(study, encoding="utf-8")
-    say(f"Wrote {file} and {simulator}. To run the study: {command_line('run', file)}")
+    say(f"Wrote {file} and {simulator}.")
+    say(f"To try one point: {command_line('try', file)}")
+    say(f"To run the study: {command_line('run', file)}")

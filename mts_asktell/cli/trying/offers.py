@@ -166,7 +166,7 @@ def _once_each(by_file: Iterable[list[_Finding]]) -> list[_Finding]:
 
 def _about(table: FoundTable) -> str:
     where = f"{place_of(table.source, table.place)}: {counted(table.row_count, 'row')}"
-    several = f"; one of {table.occurrences} with this heading (occurrence = -1 is the last)"
+    several = f"; {table.occurrences} tables have this heading, and occurrence = -1 is the last"
     several *= bool(table.entry.occurrence)
     return where + _under(table) + several
 

@@ -10,7 +10,9 @@ from ..errors import Ambiguous, EvaluationFailed
 from .entries import Entry
 from .source import Source
 
-_BLANK_LINE = re.compile(r"\n[^\S\n]*+\n")
+_BLANK_LINES = re.compile(r"\n(?:[^\S\n]*+\n)++\f?")
+_LAST_WORDS = re.compile(r"(?m)^\f?(.*\w.*+\n)\W*+\Z")
+_HEADING_SIZE = 1000
 _LISTED_LINES = 8
 
 
@@ -28,10 +30,16 @@ class Block:
     """Where the next block under the same `after` may begin, or else `limit`."""
 
     def end_below(self, first_row: int) -> int:
+        """A form feed with the column titles again below it only starts another page."""
         if self.is_closed:
             return self.limit
-        blank = _BLANK_LINE.search(self.source.text, first_row)
-        return blank.start() + 1 if blank else self.limit
+        text = self.source.text
+        titles = _LAST_WORDS.search(text, max(self.top, first_row - _HEADING_SIZE), first_row)
+        for gap in _BLANK_LINES.finditer(text, first_row):
+            is_page_break = titles and "\f" in gap[0] and text.startswith(titles[1], gap.end())
+            if not is_page_break:
+                return gap.start() + 1
+        return self.limit
 
 
 def find_block(source: Source, entry: Entry) -> Block:

@@ -14,7 +14,7 @@ from .entries import Entry
 from .selection import chosen_rows, select
 from .source import Reading
 from .table import Table, find_table
-from .titles import groups_in, matching, titled_column, titles_of, uncommented
+from .titles import SPACED_OUT, groups_in, matching, titled_column, titles_of, uncommented
 from .values import Notation
 
 _FRACTION = re.compile(r"\.\d{3,}$|\.\d*+[eEdD][-+]\d+$")
@@ -52,10 +52,10 @@ def _refuse_two_tables(block: Block, table: Table, entry: Entry) -> None:
     own = bisect_left(table.rows, block.repeat)
     if own < len(table.rows) and chosen_rows(entry, own) != chosen_rows(entry, len(table.rows)):
         raise Ambiguous(
-            f"{entry.name!r}: {entry.after!r} comes again with no blank line before it, "
-            "so `until` must say where the table ends"
+            f"{entry.name!r}: {entry.after!r} comes again amid the rows. If that only starts a "
+            "page, give `until` some text from below the whole table"
             + table.source.cite(block.top, block.repeat)
-            + entry.advice("To end it there", until=entry.after)
+            + entry.advice("If it starts another table", until=entry.after)
         )
 
 
@@ -116,7 +116,11 @@ class _Column:
     def _find_wider_heading(self) -> list[Span]:
         """The titles, where there are more of them than any row has cells."""
         line, delimiter = self._titles, self._table.delimiter
-        if _SENTENCE.search(line) or any(titles_of(line, self._table)):
+        if (
+            _SENTENCE.search(line)
+            or SPACED_OUT.fullmatch(line.strip())
+            or any(titles_of(line, self._table))
+        ):
             return []
         if delimiter and re.search(rf"[{delimiter}]\S", line):
             raise self._shifted("the heading and the rows differ in their number of cells", True)
@@ -168,7 +172,9 @@ class _Column:
             )
         if own_shape != self._shape:
             return self._by_position(cells[: len(own_shape)], self._cells[: len(self._shape)])
-        if not self._is_fullest_sound or (not delimiter and self._has_other_gap(row, cells)):
+        if not self._is_fullest_sound:
+            raise self._shifted("the rows differ in their cells", chars=self._chars_of(cells))
+        if not delimiter and self._has_other_gap(row, cells):
             raise self._shifted("the rows differ in their cells")
         return cells[index] if index < len(cells) else (0, 0)
 

@@ -9,6 +9,7 @@ from .cells import ROW_START, is_row, outline, shape
 from .entries import Entry
 from .source import Source
 from .table import heading_above
+from .titles import SPACED_OUT
 
 # Numbers in a line change from trial to trial, so only its words can find it.
 _WORDS = re.compile(r"(?<![^\s,;|#])[^\W\d_][^\s,;|]*+(?:[ \t,;|]++(?![-+.]*+\d)[^\s,;|]++)*+")
@@ -18,7 +19,6 @@ _HEADING_LINES = 5
 _NUMBER = re.compile(r"(?<![\w(\[])\d")
 _PHRASE = re.compile(r"\s*+[^\W\d]{3,}+(?: [^\s:=]++)*+(?:\s++[-+.\d]\S*+)?\s*+$")
 _WIDE_GAP = re.compile(r"(?:\n[^\S\n]*+){3}")
-_SPACED_OUT = re.compile(r"(?:\w ++)++\w")
 _LINE = re.compile(r"(?m)^.*")
 
 
@@ -93,7 +93,7 @@ def _is_caption(source: Source, place: int) -> bool:
 def _is_title(line: str) -> bool:
     """Words alone on their line, in capitals or between ornaments."""
     words = line.strip(" \t-=*#")
-    is_one_phrase = "  " not in words or _SPACED_OUT.fullmatch(words)
+    is_one_phrase = "  " not in words or SPACED_OUT.fullmatch(words)
     stands_out = words.isupper() or len(line.strip()) > len(words) + 4
     return bool(is_one_phrase and stands_out and not _NUMBER.search(words) and ":" not in words)
 

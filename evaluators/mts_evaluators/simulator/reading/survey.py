@@ -18,7 +18,7 @@ from .json_objects import documents_in, without_objects
 from .locating import heading_lines, heading_of, last_row_of, table_entry
 from .source import Source
 from .table import Table, find_table, heading_above
-from .titles import groups_in, matching, titles_of
+from .titles import SPACED_OUT, groups_in, matching, titles_of
 from .values import is_number, read_number
 
 # A survey is for the eye, and must be quick on a log of any length.
@@ -135,9 +135,9 @@ class FoundTable:
         above = [
             line[start:end].strip(" -=")
             for line in lines
-            if len(groups := groups_in(line)) > 1
+            if len(groups := groups_in(line)) > 1 and not SPACED_OUT.fullmatch(line.strip())
             for start, end in groups
-            if overlap((start, end), cell)
+            if overlap((start, end), cell) and len(line[start:end].strip(" -=").split()) <= 3
         ]
         return " ".join(above)
 

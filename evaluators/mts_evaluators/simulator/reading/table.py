@@ -54,10 +54,14 @@ class Table:
 
     @cached_property
     def fullest(self) -> int:
-        """The index of the first row that has the most cells."""
+        """The index of the first row that has the most values and, of those, the most remarks."""
         longest = max(self.shapes, key=lambda each: (len(each), self.shapes[each]))
-        shapes = (shape(row, self.delimiter) for row in self.outlines())
-        return next(index for index, each in enumerate(shapes) if each == longest)
+        sizes = (
+            (len(split(row, self.delimiter)), -index)
+            for index, row in enumerate(self.outlines())
+            if shape(row, self.delimiter) == longest
+        )
+        return -max(sizes)[1]
 
 
 def find_table(block: Block) -> Table | None:
