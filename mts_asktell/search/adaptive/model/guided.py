@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ....models.linear_algebra import nearest, squared_norms
 from ...contract import Array
@@ -36,19 +37,31 @@ LOCAL_ENDS = 1
 
 
 class Guide:
-    """One fit of the models, and three rounds of moves tried on them."""
+    """One fit of the models, and three rounds of moves tried on them.
+
+    Args:
+        rivals: The rows to improve on, if they are not the front.
+    """
 
     def __init__(
-        self, state: ModelState, scope: Scope, parent: Array, rng: np.random.Generator
+        self,
+        state: ModelState,
+        scope: Scope,
+        parent: Array,
+        rng: np.random.Generator,
+        rivals: NDArray[np.intp] | None = None,
     ) -> None:
         samples, frontier = state.samples, state.frontier()
         self._space, self._wide, self._rng = samples.space, scope.wide, rng
-        self._effort = effort(state.proposed)
-        self._model = model = Surrogate(state, scope, parent)
-        gains = frontier.gains
+        self._effort = effort(state.proposed, samples.space.dimension)
+        self._model = model = Surrogate(state, scope, parent, self._effort.lessons)
         if state.noisy:
             samples.revise(model.rows, model.estimates())
-            gains = Gains(frontier.scale(samples.front_objectives))
+        objectives = samples.values[: self._space.objectives]
+        rivals = samples.front if rivals is None else rivals
+        gains = frontier.gains
+        if rivals is not frontier.rows:
+            gains = Gains(frontier.scale(objectives[:, rivals]))
         optimism = moves.log_uniform(rng, *(WIDE_OPTIMISM if scope.wide else LOCAL_OPTIMISM), 1)
         self._acquisition = Acquisition(gains, optimism.item())
         self._reach = model.radius * moves.log_uniform(rng, *REACHES, 1).item()
@@ -61,10 +74,10 @@ class Guide:
                 + 1e-12
             )
         self._known = set() if state.noisy else {point.tobytes() for point in self._near}
-        is_start = np.isin(model.rows, samples.front)
+        is_start = np.isin(model.rows, rivals)
         is_start[0] = True
         self._starts = self._near[is_start]
-        self._objectives = frontier.scale(samples.values[: len(gains.front), model.rows[is_start]])
+        self._objectives = frontier.scale(objectives[:, model.rows[is_start]])
         self._mates = self._near[is_start | (np.arange(len(is_start)) < FEWEST_MATES)]
         self._points = np.empty((0, self._space.dimension))
         self._forecasts: list[Forecast] = []

@@ -9,6 +9,7 @@ import numpy as np
 
 from ...contract import Array, Repeat, Search
 from . import moves
+from .basins import open_basin
 from .guided import Guide
 from .samples import FEWEST_SUCCESSES
 from .share import candidates_per_fit
@@ -22,7 +23,8 @@ REPAIRS = 2
 """Moves from a point that would extend the front if it were feasible."""
 MEMORY = 0.98
 """What is left of a scope's gain after one more result."""
-JUMPS = 0.0
+ELSEWHERE = 0.75
+"""With one objective, the share of local moves that leave a spent best point for another basin."""
 
 
 def model_search(state: ModelState, pending: Pending, rng: np.random.Generator) -> Search:
@@ -31,7 +33,7 @@ def model_search(state: ModelState, pending: Pending, rng: np.random.Generator) 
         if _needs_initial_design(state, pending):
             yield state.initial_design.draw(rng)
             continue
-        if state.samples.successes < FEWEST_SUCCESSES or (JUMPS and rng.random() < JUMPS):
+        if state.samples.successes < FEWEST_SUCCESSES:
             yield _blind_move(state, rng)
             continue
         (turn,) = state.credit.draw(rng, 1)
@@ -66,8 +68,7 @@ def _guided_move(
     if repaired is None and scope.spares:
         candidate = scope.spares.pop(0)
     else:
-        parent = state.frontier().parent(rng) if repaired is None else repaired
-        guide = Guide(state, scope, parent, rng)
+        guide = _guide(state, scope, repaired, rng)
         if out := pending()[-LATEST_PENDING:]:
             guide.avoid(np.array(out))
         most = candidates_per_fit(state.proposed) if repaired is None else 1
@@ -76,6 +77,20 @@ def _guided_move(
     if not state.samples.holds(candidate):
         return candidate
     return candidate.view(Repeat) if state.noisy else _blind_move(state, rng)
+
+
+def _guide(
+    state: ModelState, scope: Scope, repaired: Array | None, rng: np.random.Generator
+) -> Guide:
+    samples = state.samples
+    if repaired is not None:
+        return Guide(state, scope, repaired, rng)
+    has_one_best = samples.space.objectives == 1 and len(samples.front) and not state.noisy
+    if has_one_best and not scope.wide and rng.random() < ELSEWHERE:
+        row = open_basin(samples)
+        if row is not None:
+            return Guide(state, scope, samples.points[row], rng, np.array([row]))
+    return Guide(state, scope, state.frontier().parent(rng), rng)
 
 
 def _blind_move(state: ModelState, rng: np.random.Generator) -> Array:

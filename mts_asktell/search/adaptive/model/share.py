@@ -10,19 +10,23 @@ ONE_MORE_EVERY, MOST_PER_FIT = 300, 5
 """One fit gives a further candidate for each so many evaluations, up to the limit."""
 THOROUGH_UNTIL = 300
 """A study this short has a slow simulator, beside which thought is cheap."""
+FEW_VARIABLES = 15
+"""A descent costs by the cube of the variables, so beyond these there are fewer."""
 
 
 class Effort(NamedTuple):
-    """How hard the acquisition function is maximised."""
+    """How much work goes into one fit."""
 
     moves: int
     """Random ones of each kind."""
     descents: int
     iterations: int
     """Of each descent."""
+    lessons: int
+    """Steps that the kernel's weights take."""
 
 
-THOROUGH, QUICK = Effort(48, 8, 3), Effort(20, 4, 1)
+THOROUGH, MODERATE, QUICK = Effort(48, 8, 3, 2), Effort(32, 4, 2, 1), Effort(20, 3, 1, 1)
 
 
 def model_share(evaluations: int) -> float:
@@ -35,8 +39,10 @@ def candidates_per_fit(evaluations: int) -> int:
     return 1 if _is_dear(evaluations) else min(MOST_PER_FIT, 1 + evaluations // ONE_MORE_EVERY)
 
 
-def effort(evaluations: int) -> Effort:
-    return THOROUGH if _is_dear(evaluations) else QUICK
+def effort(evaluations: int, dimension: int) -> Effort:
+    if not _is_dear(evaluations):
+        return QUICK
+    return THOROUGH if dimension <= FEW_VARIABLES else MODERATE
 
 
 def _is_dear(evaluations: int) -> bool:

@@ -45,6 +45,7 @@ class Descents:
         self._high = np.minimum(starts[:, free] + self._sides, 1)
         self._may_trade = may_trade
         self._blends = blends / blends.sum(axis=1, keepdims=True)
+        self._rounding = rng.uniform(-0.5, 0.5, (len(starts), len(space.discrete)))
         self._caution = log_uniform(rng, LEAST_MARGIN, MOST_MARGIN, len(starts))
 
     def points(self, iterations: int) -> Array:
@@ -74,8 +75,10 @@ class Descents:
         return np.vstack(found)
 
     def _hold_discrete(self, points: Array) -> Array:
-        """Round the integers, so that the last step suits the reals to them."""
-        points = self._space.snap(points)
+        """Round the integers up or down at random, so that the last step suits the reals to them."""
+        points, discrete = points.copy(), self._space.discrete
+        points[:, discrete] += self._rounding / np.array(self._space.levels)[discrete]
+        points = self._space.snap(np.clip(points, 0, 1))
         held = np.isin(self._free, self._space.discrete)
         self._low[:, held] = self._high[:, held] = points[:, self._free[held]]
         return points

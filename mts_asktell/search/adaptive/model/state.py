@@ -14,8 +14,11 @@ from .frontier import Frontier
 from .initial_design import InitialDesign
 from .samples import Samples
 
-FLOORS = np.array([0.2, 0.2])
-"""The least shares of the local and the wide scope. The rest follows their gains."""
+FLOORS, FLOORS_OF_ONE = np.array([0.2, 0.2]), np.array([0.75, 0.06])
+"""The least shares of the local and the wide scope. The rest follows their gains.
+
+One objective needs many small steps, which the gains undervalue.
+"""
 MOST_SHEARED = 20
 """With more inputs, a few hundred results cannot show how a valley is turned."""
 SHEARED_OBJECTIVES = 1
@@ -47,7 +50,7 @@ class ModelState:
             Scope(False, KernelWeights(outputs, inputs, sheared, noisy)),
             Scope(True, KernelWeights(outputs, inputs, False, noisy)),
         )
-        self.credit = Credit(FLOORS)
+        self.credit = Credit(FLOORS if space.objectives > 1 else FLOORS_OF_ONE)
         self._frontier: Frontier | None = None
 
     def frontier(self) -> Frontier:

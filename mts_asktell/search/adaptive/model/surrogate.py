@@ -21,13 +21,12 @@ NOVELTY_POWER = 1.5
 """A wide model prefers results that broke new ground to those that are near, by this power."""
 MOST_CONSTRAINTS = 8
 """Beyond this many that matter nearby, the least violated are modelled as their maximum."""
-STEPS = 2
 SAFE = 1
 KG = 0
 FIRST_STEPS = 12
 """The first fit takes this many steps, so that added results are put to use at once."""
-EARLY, EARLY_STEPS = 100, 3
-"""Until the weights have had this many steps they are far off, so each fit takes more."""
+EARLY = 100
+"""Until the weights have had this many steps they are far off, so each fit takes one more."""
 FAILURE_WEIGHT = 3
 """A failure teaches less than an infeasible result, so the chance of one weighs more."""
 FAILS_ABOVE = 0.2
@@ -55,7 +54,8 @@ class Forecast(NamedTuple):
 class Surrogate:
     """Gaussian processes of the objectives, of the constraints that matter, and of failure."""
 
-    def __init__(self, state: ModelState, scope: Scope, centre: Array) -> None:
+    def __init__(self, state: ModelState, scope: Scope, centre: Array, lessons: int) -> None:
+        self._lessons = lessons
         self._samples = samples = state.samples
         self._encoding, self._frontier = state.encoding, state.frontier()
         self._objectives = samples.space.objectives
@@ -86,7 +86,7 @@ class Surrogate:
     ) -> GaussianProcess:
         inputs = self._encoding(self._samples.points[rows])
         taken = self._weights.steps[outputs].min()
-        for _ in range(max(FIRST_STEPS - taken, EARLY_STEPS if taken < EARLY else STEPS)):
+        for _ in range(max(FIRST_STEPS - taken, self._lessons + (taken < EARLY))):
             process = GaussianProcess(inputs, values, self._weights, outputs)
             process.learn()
         return process
