@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from enum import Enum
 from typing import NamedTuple
 
 import numpy as np
@@ -14,21 +15,30 @@ from .linear_algebra import product, transposed
 # noise, and the inputs' own linear and squared terms.
 FIRST = np.array([0.0, -1.0, -2.0, -9.0, -1.0, -1.0])
 LOWEST = np.array([-5.0, -8.0, -8.0, -20.0, -8.0, -8.0])
-HIGHEST = np.array([5.0, 10.0, 14.0, 1.0, 8.0, 10.0])
+HIGHEST = np.array([6.0, 10.0, 14.0, 1.0, 8.0, 10.0])
 NOISE = 3
-FIRST_NOISE = -3.0
-"""Where the function is said to be noisy."""
+"""Its place among the levels."""
 STRETCH, BEND = range(2)
 """The first two of an input's offsets. The others are those of its linear and squared terms."""
 SPREADS = np.array([[2.0], [1.0], [2.0], [2.0]])
 """The standard deviations of the offsets' normal priors. Inputs are bent only on evidence."""
 STEEPEST = 7.0
 """This bend is the logarithm of a range whose ends are a thousand times apart."""
-RATE, SHEAR_RATE = 0.25, 0.06
+RATE, SHEAR_RATE = 0.25, 0.1
 """The typical change of a logarithm in one step."""
-SHEAR_PRIOR = 1.0
+SHEAR_PRIOR = 0.5
+"""The pull back towards no shear: weak, since a valley may be a thousand times longer than wide."""
 MEMORY = 0.8
 """How much of the gradients' running size survives a step."""
+
+
+class Noise(Enum):
+    """The first level of the noise, and its highest."""
+
+    NONE = -9.0, -9.0
+    """The model follows every ripple, which lets a descent reach the bottom of one."""
+    UNKNOWN = -9.0, 1.0
+    EXPECTED = -3.0, 3.0
 
 
 class Gradient(NamedTuple):
@@ -43,10 +53,11 @@ class Gradient(NamedTuple):
 class KernelWeights:
     """For each output: a level for each term, four offsets for each input, and perhaps a shear."""
 
-    def __init__(self, outputs: int, inputs: int, sheared: bool = False, noisy: bool = False):
-        self.levels = np.tile(FIRST, (outputs, 1))
-        if noisy:
-            self.levels[:, NOISE] = FIRST_NOISE
+    def __init__(
+        self, outputs: int, inputs: int, sheared: bool = False, noise: Noise = Noise.UNKNOWN
+    ) -> None:
+        self.levels, self._highest = np.tile(FIRST, (outputs, 1)), HIGHEST.copy()
+        self.levels[:, NOISE], self._highest[NOISE] = noise.value
         self.offsets = np.zeros((outputs, len(SPREADS), inputs))
         self.shears = np.tile(np.eye(inputs), (outputs, 1, 1)) if sheared else None
         self.steps = np.zeros(outputs, dtype=int)
@@ -56,7 +67,7 @@ class KernelWeights:
     def climb(self, outputs: NDArray[np.intp], gradient: Gradient) -> None:
         self.steps[outputs] += 1
         levels = self.levels[outputs] + _step(gradient.levels, self._level_sizes, outputs)
-        self.levels[outputs] = np.clip(levels, LOWEST, HIGHEST)
+        self.levels[outputs] = np.clip(levels, LOWEST, self._highest)
         offsets = self.offsets[outputs]
         offsets += _step(gradient.offsets - offsets / SPREADS**2, self._offset_sizes, outputs)
         offsets[:, BEND] = np.clip(offsets[:, BEND], -STEEPEST, STEEPEST)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
-from ....models.linear_algebra import nearest, squared_norms
+from ....models.linear_algebra import SMALLEST, nearest, squared_norms
 from ...contract import Array
 from ..scale import TRADE_OFF
 from . import moves
@@ -16,8 +16,10 @@ from .sqp import Descents
 from .state import ModelState, Scope
 from .surrogate import Forecast, Surrogate
 
-REACHES = 0.2, 4.0
+WIDE_REACH = 0.2, 4.0
 """How far from its start a move may lead, in the model's radii; drawn anew for each fit."""
+LOCAL_REACH = 0.2, 2.0
+"""The same, in distances to the (n + 1)th neighbour: a trust region that vain trials shrink."""
 LOCAL_OPTIMISM, WIDE_OPTIMISM = (0.1, 0.5), (0.2, 1.0)
 """Drawn anew for each fit. At 0.55 the acquisition takes the model's errors as it states them."""
 SHORTEST_MOVE = 0.04
@@ -32,8 +34,6 @@ TRUSTED = 2.0
 """A trial out counts only within this many radii, where the model knows something of it."""
 WORTH_KEEPING = 0.3
 """A further candidate from one fit needs this share of the first one's acquisition value."""
-TIGHT = 0.2, 2
-LOCAL_ENDS = 1
 
 
 class Guide:
@@ -64,15 +64,13 @@ class Guide:
             gains = Gains(frontier.scale(objectives[:, rivals]))
         optimism = moves.log_uniform(rng, *(WIDE_OPTIMISM if scope.wide else LOCAL_OPTIMISM), 1)
         self._acquisition = Acquisition(gains, optimism.item())
-        self._reach = model.radius * moves.log_uniform(rng, *REACHES, 1).item()
         self._near = samples.points[model.rows]
-        if TIGHT and not scope.wide:
-            k = min(len(self._near) - 1, self._space.dimension + 1)
-            self._reach = (
-                np.sqrt(squared_norms(self._near[k] - parent))
-                * moves.log_uniform(rng, *TIGHT, 1).item()
-                + 1e-12
-            )
+        if scope.wide:
+            self._reach = model.radius * moves.log_uniform(rng, *WIDE_REACH, 1).item()
+        else:
+            neighbour = self._near[: self._space.dimension + 2][-1]
+            crowding = np.sqrt(squared_norms(neighbour - parent)) + SMALLEST
+            self._reach = crowding * moves.log_uniform(rng, *LOCAL_REACH, 1).item()
         self._known = set() if state.noisy else {point.tobytes() for point in self._near}
         is_start = np.isin(model.rows, rivals)
         is_start[0] = True
@@ -129,15 +127,9 @@ class Guide:
         if len(self._starts) == 1:
             starts[1::2] = self._starts
         for place, end in zip(range(1, count, 4), rng.permutation(objectives), strict=False):
-            if not (self._wide or LOCAL_ENDS):
-                break
             blends[place], may_trade[place] = TRADE_OFF + (np.arange(objectives) == end), True
             starts[place] = self._starts[(blends[place] * self._objectives.T).sum(axis=1).argmin()]
-            lengths[place] = (
-                self._reach
-                if TIGHT and not self._wide
-                else self._model.radius * moves.log_uniform(rng, *REACHES, 1)
-            )
+            lengths[place] = self._reach
         descents = Descents(self._space, self._model, starts, lengths, blends, may_trade, rng)
         return descents.points(self._effort.iterations)
 

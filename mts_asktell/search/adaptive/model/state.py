@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ....models.kernel_weights import KernelWeights
+from ....models.kernel_weights import KernelWeights, Noise
 from ...contract import Array, Space
 from ..credit import Credit
 from .encoding import Encoding
@@ -21,7 +21,6 @@ One objective needs many small steps, which the gains undervalue.
 """
 MOST_SHEARED = 20
 """With more inputs, a few hundred results cannot show how a valley is turned."""
-SHEARED_OBJECTIVES = 1
 
 
 @dataclass
@@ -45,12 +44,16 @@ class ModelState:
         self.initial_design = InitialDesign(space)
         # Two more outputs: the constraints that are modelled as one, and failure.
         outputs, inputs = space.objectives + space.constraints + 2, self.encoding.width
-        sheared = inputs <= MOST_SHEARED and space.objectives <= SHEARED_OBJECTIVES
+        descends = space.objectives == 1 and not noisy
+        noise = Noise.EXPECTED if noisy else Noise.UNKNOWN
+        sheared = descends and inputs <= MOST_SHEARED
         self.scopes = (
-            Scope(False, KernelWeights(outputs, inputs, sheared, noisy)),
-            Scope(True, KernelWeights(outputs, inputs, False, noisy)),
+            Scope(
+                False, KernelWeights(outputs, inputs, sheared, Noise.NONE if descends else noise)
+            ),
+            Scope(True, KernelWeights(outputs, inputs, noise=noise)),
         )
-        self.credit = Credit(FLOORS if space.objectives > 1 else FLOORS_OF_ONE)
+        self.credit = Credit(FLOORS_OF_ONE if descends else FLOORS)
         self._frontier: Frontier | None = None
 
     def frontier(self) -> Frontier:
