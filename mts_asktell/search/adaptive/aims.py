@@ -67,6 +67,8 @@ class Aims:
             self._update()
         if result.violation and not self._any_infeasible:
             return 0.0
+        if not result.violation and (passed := self.scale.beyond_origin(result.objectives)):
+            return self._extend(result, passed)
         scaled = np.array(self.scale.scaled(result.objectives))
         home = self._home(scaled)
         near = self._near[home]
@@ -100,6 +102,17 @@ class Aims:
         """One other aim for each, of log-uniform rank: mostly near, sometimes anywhere."""
         ranks = ((len(self) - 0.5) ** rng.random(len(aims))).astype(np.intp)
         return self._by_distance[aims, ranks]
+
+    def _extend(self, result: Result, objectives: list[int]) -> float:
+        """Take in a result that beats the ideal in these objectives, whatever it loses in others.
+
+        No aim's value would: a front that had shrunk to one piece could then never regain the rest.
+        """
+        # An aim asks for little of the objectives in which its direction is short.
+        aim = int(self._directions[:, objectives].sum(axis=1).argmin())
+        self.incumbents[aim], self.points[aim] = result, result.point
+        self._update()
+        return 1.0
 
     def _home(self, scaled: Array) -> int:
         if len(scaled) == 1:

@@ -41,7 +41,7 @@ SEARCHES = [
     LocalSearch(one_coordinate, floor=0.02, blind=True),
     LocalSearch(crossover, floor=0.02, blind=True),
     LocalSearch(polish, floor=0.02),
-    LocalSearch(trajectory, floor=0.10),
+    LocalSearch(trajectory, floor=0.15),
     LocalSearch(evolution, floor=0.10),
     LocalSearch(walk, floor=0.15),
 ]

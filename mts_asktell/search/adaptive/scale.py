@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from operator import mul, sub
+from operator import lt, mul, sub
 
 import numpy as np
 from numpy.typing import NDArray
@@ -63,6 +63,12 @@ class Scale:
             total = sum(values)
         extra = AUGMENTATION * total
         return [value + extra for value in values]
+
+    def beyond_origin(self, objectives: Values) -> list[int]:
+        """The objectives that beat the ideal by more than the margin."""
+        if not any(map(lt, objectives, self._origin)):
+            return []
+        return [i for i, value in enumerate(objectives) if value < self._origin[i]]
 
     def level(self, objectives: Values) -> float:
         """The sum of the objectives, each over its extent. Only its differences mean anything."""

@@ -11,7 +11,8 @@ from ..context import Context, Step, clip
 from ..descent import Constraints, Judge, descend, line_search
 
 FEWEST_GRID_POINTS, MOST_GRID_POINTS = 12, 40  # varied, so that no ripple hides between them all
-BY_TREND = 0.5
+BY_TREND = 0.7
+OVERHANG = 0.15  # a start's position is drawn this far past the bounds, where a front often ends
 FROM_INCUMBENT = 0.3  # of the others; this frees an incumbent's coordinates from the wrong basin
 REFINED_DIPS = 5  # a narrow basin can be the deepest though its grid point is not the lowest
 REFINEMENTS = 2
@@ -50,6 +51,7 @@ def _scan(context: Context, base: Result, i: int, size: int) -> Step[list[Result
 def _follow_trends(context: Context, size: int, held: list[int]) -> Step[Result]:
     """Scan every coordinate from one random point, then move them all to their trends' minima."""
     target = context.rng.random(context.space.dimension)
+    target[held] = np.clip(target[held] * (1 + 2 * OVERHANG) - OVERHANG, 0.0, 1.0)
     base = yield target.copy()
     for i in context.shuffled_coordinates(held):
         scanned = yield from _scan(context, base, i, size)
