@@ -21,8 +21,6 @@ NOVELTY_POWER = 1.5
 """A wide model prefers results that broke new ground to those that are near, by this power."""
 MOST_CONSTRAINTS = 8
 """Beyond this many that matter nearby, the least violated are modelled as their maximum."""
-SAFE = 1
-KG = 0
 FIRST_STEPS = 12
 """The first fit takes this many steps, so that added results are put to use at once."""
 EARLY = 100
@@ -102,7 +100,7 @@ class Surrogate:
     def estimates(self) -> Array:
         """The values of the rows without their noise. Constraints err on the safe side."""
         mean, deviation = self._process.predict(self._encoding(self._samples.points[self.rows]))
-        mean[self._objectives :] += SAFE * deviation[self._objectives :]
+        mean[self._objectives :] += deviation[self._objectives :]
         errors = self._scaled - self._process.warp.undo(mean)
         errors[self._exact] = 0
         own = np.flatnonzero(np.isfinite(self._units[:, 0]))
@@ -159,9 +157,9 @@ class Surrogate:
         count, undo, inputs = self._objectives, self._process.warp.undo, self._encoding(points)
         mean, deviation = self._process.predict(inputs)
         shift = deviation
-        if self._noisy and KG:
-            # How far one more noisy result can be expected to move the estimate.
-            shift = deviation**2 / np.sqrt(deviation**2 + KG * self._process.noise() + 1e-300)
+        if self._noisy:
+            # How far one more result is likely to move the estimate (knowledge gradient).
+            shift = deviation**2 / np.sqrt(deviation**2 + self._process.noise() + SMALLEST**2)
         objectives = undo(mean)[:count]
         deviations = objectives - undo(mean - shift)[:count]
         if self._exact:
