@@ -26,18 +26,23 @@ STEEPEST = 25.0
 """A stronger bend would spread values that differ only by rounding."""
 FARTHEST = 7.0
 """The logarithm of how many ranges a prediction may lie beyond the values, to keep it finite."""
-SCALE_PRIOR, INPUT_BEND_PRIOR, OUTPUT_BEND_PRIOR, NOISE_PRIOR = 2.0, 1.0, 3.0, 8.0
+SCALE_PRIOR, INPUT_BEND_PRIOR, OUTPUT_BEND_PRIOR, NOISE_PRIOR = 2.0, 1.0, 2.0, 8.0
 """The standard deviations of normal priors: wide, save that inputs are bent only on evidence."""
 TYPICAL_NOISE = -10.0
 """The prior's centre for the logarithm of the noise, between none and plenty."""
 FIRST_NOISES = (-14.0, -7.0, -2.0)
 """The descent starts at the likeliest of these, since noise and ruggedness are separate optima."""
+MORE_NOISES = np.arange(-22.0, 0.0, 2.5)
+"""The levels tried for the noise that only near neighbours show."""
 NOISY, RUGGED_SCALE = 0.03, 2.0
 """A fit that misses by this share of the spread is tried again, from scales e² times shorter."""
 STEPS, TOLERANCE = 80, 0.05
 """Smaller gains in the logarithm of the likelihood change no prediction."""
 ANCHOR_STEPS, SAME_SLOPE = 3, 0.05
 """Anchors settle quickly, and without noise they do not move at all."""
+NEAR_END = 0.1
+"""Of the typical distance from an end of the range. Nearer values count as there in the Jacobian,
+or results that tie for the best would make an ever steeper bend ever likelier."""
 DIFFERENCE = 1e-4
 """The step for derivatives by a bend."""
 
@@ -202,12 +207,31 @@ def learn(data: Observations) -> Hyperparameters:
     return posterior.settings(vector)
 
 
+def learn_from(data: Observations, rows: NDArray[np.intp]) -> Hyperparameters:
+    """Learn from these rows, and raise the noise if the nearer neighbours among all ask for it."""
+    settings = learn(data.take(rows))
+    if len(rows) == len(data):
+        return settings
+    posterior, (first, second) = Posterior(data), settings.log_noises
+    tried = [[first, second], *([level, second] for level in MORE_NOISES if level > first)]
+    return min(
+        (settings._replace(log_noises=np.array(each)) for each in tried), key=posterior.misfit
+    )
+
+
+def _usual_size(values: Array) -> float:
+    positive = values[values > JITTER]
+    return float(np.median(positive)) if len(positive) else 0.0
+
+
 class Posterior:
     """The negative logarithm of likelihood times prior, by a vector of the hyperparameters."""
 
     def __init__(self, data: Observations) -> None:
         self._data = data
         self._typical = float(np.median(data.means))
+        low, high = (NEAR_END * _usual_size(each) for each in (data.means, 1 - data.means))
+        self._inner = data.anchors.clip(low, 1 - high)
         self._inputs = inputs = data.points.shape[1]
         sizes = [inputs, inputs, 1, 2]
         # Distances grow with the root of the dimension, and so should the length scales.
@@ -242,16 +266,19 @@ class Posterior:
         return Hyperparameters(scales, bends, float(vector[-3]), vector[-2:], self._typical)
 
     def loss(self, vector: Array) -> float:
-        return self._loss(vector, Solution(self._data, self.settings(vector)))
+        return self.misfit(self.settings(vector))
 
-    def _loss(self, vector: Array, solution: Solution) -> float:
-        counts = self._data.counts
+    def misfit(self, settings: Hyperparameters) -> float:
+        return self._loss(settings, Solution(self._data, settings))
+
+    def _loss(self, settings: Hyperparameters, solution: Solution) -> float:
+        counts, vector = self._data.counts, np.hstack(settings[:4])
         twice = (
             solution.freedom * np.log(solution.variance)
             - 2 * np.log(solution.whitener.diagonal()).sum()
             + np.log(solution.mean_precision)
             + (counts - 1) @ np.log(solution.noise)
-            - 2 * counts @ np.log(solution.slopes)
+            - 2 * counts @ np.log(slope(self._inner, settings.output_bend))
             + (((vector - self._centre) / self._widths) ** 2).sum()
         )
         return float(twice) / 2
@@ -267,7 +294,7 @@ class Posterior:
             *self._by_output(settings, solution, by_kernel.diagonal()),
         )
         gradient = np.hstack(parts) + (vector - self._centre) / self._widths**2
-        return self._loss(vector, solution), gradient
+        return self._loss(settings, solution), gradient
 
     def _by_inputs(
         self, settings: Hyperparameters, solution: Solution, by_kernel: Array
@@ -299,7 +326,8 @@ class Posterior:
         def linearised(bend: float) -> float:
             return float(
                 solution.coefficients @ self._data.bent_means(bend) / solution.variance
-                + (scatter - counts) @ np.log(slope(anchors, bend))
+                + scatter @ np.log(slope(anchors, bend))
+                - counts @ np.log(slope(self._inner, bend))
                 + by_noise @ settings._replace(output_bend=bend).noises(anchors)[1]
             )
 

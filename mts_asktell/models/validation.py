@@ -14,12 +14,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .arrays import Array
-from .likelihood import Hyperparameters, Observations, Solution, learn, unbent
+from .likelihood import Hyperparameters, Observations, Solution, learn_from, unbent
 from .linear_algebra import product, whitener
 from .regression import Regression
 
 FOLDS, FEW = 4, 60
 """Hyperparameters can memorise this few results, so they are then learned anew for each fold."""
+CROWD = 0.04
+"""Results this near are a crowd, unless the whole space is covered about as densely."""
 LARGEST_SHARE = 1 / 3
 """Of the results, left out at once; without more, the model tested is no longer the same."""
 STIFFENING = 1e-14
@@ -35,15 +37,16 @@ class Validation(NamedTuple):
     """The factor, of 1 or more, by which the standard errors fell short."""
 
 
-def cross_validate(regression: Regression, probes: Array) -> Validation:
+def cross_validate(regression: Regression, probes: Array, learners: NDArray[np.intp]) -> Validation:
+    """`learners` are the rows from which the hyperparameters were learned."""
     data = regression.data
     tested, weights, groups = _tests(data, probes)
     values, scores = np.empty((2, len(tested)))
-    folds = FOLDS if len(data) <= FEW else 1
+    folds = FOLDS if len(learners) <= FEW else 1
     for fold in range(min(folds, len(tested))):
         solution, settings = regression.solution, regression.settings
         if folds > 1:
-            settings = learn(data.take(np.setdiff1d(np.arange(len(data)), tested[fold::folds])))
+            settings = learn_from(data, np.setdiff1d(learners, tested[fold::folds]))
             solution = Solution(data, settings)
         outcome = _left_out(data, settings, solution, groups[fold::folds])
         values[fold::folds], scores[fold::folds] = outcome
@@ -54,17 +57,34 @@ def cross_validate(regression: Regression, probes: Array) -> Validation:
     return Validation(float(quality), max(1.0, float(reach) / NORMAL_QUANTILE))
 
 
+def uncrowded(data: Observations, probes: Array, most: int) -> NDArray[np.intp]:
+    """The first rows that keep apart, from which to learn what holds across the space.
+
+    The crowd at an optimum would outvote the rest, and be fitted best by a model of itself alone.
+    """
+    radius = min(CROWD, np.median(_distances(probes, data).min(axis=1)) / 2)
+    is_near, rows = _distances(data.points, data) < radius, [0]
+    for row in range(1, len(data)):
+        if not is_near[row, rows].any():
+            rows.append(row)
+    return np.array(rows[:most]) if len(rows) >= 2 * FOLDS else np.arange(min(most, len(data)))
+
+
+def _distances(points: Array, data: Observations) -> Array:
+    zeros = np.zeros(points.shape[1])
+    plain = Hyperparameters(zeros, zeros, 0.0, np.zeros(2), 0.0)
+    return plain.distances(points, data.points, data.unordered)
+
+
 def _tests(
     data: Observations, probes: Array
 ) -> tuple[NDArray[np.intp], Array, list[NDArray[np.intp]]]:
     """The rows to test, each one's share of the space, and its group to leave out, itself last."""
-    zeros = np.zeros(probes.shape[1])
-    plain = Hyperparameters(zeros, zeros, 0.0, np.zeros(2), 0.0)
-    to_probes = plain.distances(probes, data.points, data.unordered)
+    to_probes = _distances(probes, data)
     nearest, gaps = to_probes.argmin(axis=1), to_probes.min(axis=1)
     tested, counts = np.unique(nearest, return_counts=True)
     radii = np.bincount(nearest, gaps)[tested] / counts
-    apart = plain.distances(data.points[tested], data.points, data.unordered)
+    apart = _distances(data.points[tested], data)
     apart[np.arange(len(tested)), tested] = -1.0
     sizes = np.clip((apart < radii[:, None]).sum(axis=1), 1, max(1, int(LARGEST_SHARE * len(data))))
     orders = np.argsort(apart, axis=1, kind="stable")

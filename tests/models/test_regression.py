@@ -63,4 +63,4 @@ def test_twins_do_not_flatter_a_function_that_cannot_be_predicted():
     regression = Regression(data, learn(data))
     others = Regression(data.take(np.flatnonzero(np.arange(90) % 3)), regression.settings)
     assert others.values(points[::3]) == pytest.approx(data.means[::3], abs=0.01)
-    assert cross_validate(regression, halton(256, 3)).quality < 0.2
+    assert cross_validate(regression, halton(256, 3), np.arange(len(data))).quality < 0.2

@@ -66,6 +66,20 @@ def test_the_model_changes_nothing_in_the_search():
     assert points(True) == points(False)
 
 
+@pytest.mark.parametrize("digits", [17, 3])
+def test_a_crowd_at_the_optimum_does_not_spoil_the_model_elsewhere(digits):
+    def bowl(a, b):
+        return {"f": round((a - 0.3) ** 2 + 2 * (b - 0.6) ** 2, digits)}
+
+    study = sampled(Problem(box("a", "b"), {"f": "min"}), bowl, 20)
+    for step, offset in enumerate(np.random.default_rng(0).normal(size=(60, 2))):
+        point = 0.03 * 0.85**step * offset + [0.3, 0.6]
+        study.add(point, bowl(*point))
+    model = study.model()
+    assert model.quality()["f"] > 0.95
+    assert model.predict([0.8, 0.2])["f"][0] == pytest.approx(bowl(0.8, 0.2)["f"], rel=0.03)
+
+
 def test_indices_with_a_choice_an_interaction_and_a_fixed_variable():
     offsets = {"steel": 0.0, "oak": 1.0, "glass": 0.2}
     variables = box("a", "b") | {"kind": {"choices": list(offsets)}, "g": {"value": 9.8}}

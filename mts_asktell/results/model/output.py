@@ -6,10 +6,11 @@ import math
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ...models.likelihood import learn
+from ...models.likelihood import learn_from
 from ...models.regression import Regression, distinct, pooled
-from ...models.validation import Validation, cross_validate
+from ...models.validation import Validation, cross_validate, uncrowded
 from ...search.contract import Array
 from .cube import Cube
 from .values import Scale
@@ -19,7 +20,7 @@ FEWEST_POINTS = 5
 
 
 class FittedOutput:
-    """The hyperparameters are learned from the first `learners` points, which are well spread."""
+    """The hyperparameters are learned from `learners` points at most, the first if possible."""
 
     def __init__(
         self, cube: Cube, points: Array, values: Array, learners: int, probes: Array, noisy: bool
@@ -27,14 +28,17 @@ class FittedOutput:
         self.scale = Scale(values)
         first, place = distinct(points)
         self.data = pooled(points[first], cube.unordered, self.scale.to_unit(values), place)
-        self._cube, self._learners, self._probes = cube, learners, probes
-        # Without noise, what the model takes for noise is detail of the true value that it misses.
-        self.with_noise = not noisy
+        self._cube, self._most_learners, self._probes, self._noisy = cube, learners, probes, noisy
+
+    @cached_property
+    def _learners(self) -> NDArray[np.intp]:
+        if self._noisy:  # near neighbours show the noise best
+            return np.arange(min(self._most_learners, len(self.data)))
+        return uncrowded(self.data, self._probes, self._most_learners)
 
     @cached_property
     def regression(self) -> Regression:
-        first = np.arange(min(self._learners, len(self.data)))
-        return Regression(self.data, learn(self.data.take(first)))
+        return Regression(self.data, learn_from(self.data, self._learners))
 
     @cached_property
     def validation(self) -> Validation:
@@ -42,7 +46,7 @@ class FittedOutput:
             return Validation(math.nan, math.inf)
         if not self.scale.half_span:
             return Validation(1.0, 1.0)
-        return cross_validate(self.regression, self._probes)
+        return cross_validate(self.regression, self._probes, self._learners)
 
     @property
     def quality(self) -> float:
@@ -62,4 +66,5 @@ class FittedOutput:
         if not self.scale.half_span:
             return np.full(len(points), self.scale.low), np.zeros(len(points))
         widening = self.validation.widening
-        return self.scale.from_unit(*self.regression.predict(points, self.with_noise, widening))
+        # Without noise, what the model takes for noise is detail of the true value that it misses.
+        return self.scale.from_unit(*self.regression.predict(points, not self._noisy, widening))

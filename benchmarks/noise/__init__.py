@@ -1,0 +1,1 @@
+"""How well a noisy study finds and reports its front: `python -m benchmarks.noise`."""

@@ -1,0 +1,1 @@
+"""How well `model()` explains a study: `python -m benchmarks.sensitivity`."""
