@@ -186,3 +186,19 @@ def test_a_run_records_extras_and_notices_an_edited_template(mts):
 def test_an_output_cannot_take_a_variables_name(mts):
     Path("s.toml").write_text(STUDY + OUTPUTS + "width = {}")
     assert "'width' is already a variable" in mts("try", "s.toml").refusal
+
+
+def test_a_table_under_several_lines_of_titles_is_offered_by_its_own_title(mts):
+    Path("own").mkdir()
+    Path("own/log").write_text("""mass = 2
+
+          ------ PEAK STRESSES ------
+
+   --- POINT ---     --- BENDING ---
+     No:     No:       LOW      HIGH
+       2      17     -1.25      6.50
+""")
+    Path("s.toml").write_text(STUDY + 'results = "log"')
+    shown = mts("try", "s.toml", "--folder", "own")
+    assert offered(shown, "stress") == ['stress = { after = "PEAK", column = COLUMN }']
+    assert re.search(r"4 +6.5 +BENDING HIGH", shown.out)

@@ -5,11 +5,11 @@ from dataclasses import replace
 
 from ..errors import EvaluationFailed
 from .blocks import Block, find_block
-from .columns import read_column
 from .entries import Entry
 from .json_objects import find_key
 from .named import Names, value_of
 from .patterns import Matches
+from .rows import read_column
 from .selection import select
 from .source import Reading, Source
 from .table import find_table
@@ -31,9 +31,12 @@ def read_entry(
     if entry.pattern:
         return _read_pattern(block, part, entry, notation)
     label = entry.label or entry.name
+    table = None
+    if entry.after and not entry.label and (table := find_table(block)):
+        part = source.part(block.start, min(table.end, block.repeat))
     if reading := _read_label(block, Names(part, {label, *labels}), part, entry, notation):
         return reading
-    table = find_table(block)
+    table = table or find_table(block)
     if table and titled_column(table, entry, label) is not None:
         return read_column(block, replace(entry, label=None, column=label), notation)
     if table and entry.after and not entry.label:
@@ -51,10 +54,8 @@ def _read_pattern(block: Block, part: Source, entry: Entry, notation: Notation) 
     matches = Matches(part, entry)
     if not matches.places:
         raise _absent(block, entry, "no match for the pattern")
-    if block.start + matches.places[-1] < block.end_below(block.start + matches.places[0]) or (
-        not entry.after
-    ):
-        matches.refuse_later_overflow()
+    end = block.end_below(block.start + matches.places[0]) if entry.after else block.limit
+    matches.refuse_overflow(end - block.start)
     return _select(
         block, part, entry, matches.places, lambda i: notation.value(matches.captured(i))
     )

@@ -1,107 +1,20 @@
-"""Reading one column of a table: the right cell of each row, or a failure."""
+"""Finding a column's cell in a row, also where other cells are missing."""
 
 import re
-from bisect import bisect_left
-from collections import Counter
 from collections.abc import Sequence
-from functools import cached_property, lru_cache
+from functools import cached_property
 from itertools import pairwise
 
 from ..errors import Ambiguous, EvaluationFailed, listing
-from .blocks import Block
-from .cells import REMEMBERED_OUTLINES, Span, lined_up, outline, shape, split
+from .cells import Span, lined_up, outline, shape, split
 from .entries import Entry
-from .selection import chosen_rows, select
-from .source import Reading
-from .table import Table, find_table
+from .table import Table
 from .titles import SPACED_OUT, groups_in, matching, titled_column, titles_of, uncommented
-from .values import Notation
 
-_FRACTION = re.compile(r"\.\d{3,}$|\.\d*+[eEdD][-+]\d+$")
 _SENTENCE = re.compile(r"[=:]|(?<!\S)[-+]?\.?\d")
-_NEXT_WORD = re.compile(r" {1,2}[^\W\d]\S+")
 
 
-def read_column(block: Block, entry: Entry, notation: Notation) -> Reading:
-    source, table = block.source, find_table(block)
-    if table is None:
-        ends = [block.top] * bool(entry.after) + [block.repeat] * (block.repeat < len(source.text))
-        raise EvaluationFailed(
-            f"{entry.name!r}: no line of its block in {source.title} starts with a number; "
-            f"a value that follows a word is read with label or pattern{source.cite(*ends)}"
-        )
-    cells = _Characters(table, entry) if entry.chars else _Column(table, entry)
-    _refuse_two_tables(block, table, entry)
-    span_in = lru_cache(REMEMBERED_OUTLINES)(cells.span_in)
-
-    def read(index: int) -> float:
-        row = table.row(index)
-        start, end = span_in(outline(row))
-        if not row[start:end].strip():
-            raise EvaluationFailed(f"{entry.name!r} has an empty cell")
-        if table.rows[index] + end >= len(source.text):
-            _refuse_cut_short(table, entry, row[start:end])
-        unit = None if entry.chars or table.delimiter else _NEXT_WORD.match(row, end)
-        return notation.value(row[start:end] + (unit[0] if unit else ""))
-
-    return select(entry, source, table.rows, read)
-
-
-def _refuse_two_tables(block: Block, table: Table, entry: Entry) -> None:
-    """A heading that comes again may start another table, or another page of this one."""
-    own = bisect_left(table.rows, block.repeat)
-    if own < len(table.rows) and chosen_rows(entry, own) != chosen_rows(entry, len(table.rows)):
-        raise Ambiguous(
-            f"{entry.name!r}: {entry.after!r} comes again amid the rows. If that only starts a "
-            "page, give `until` some text from below the whole table"
-            + table.source.cite(block.top, block.repeat)
-            + entry.advice("If it starts another table", until=entry.after)
-        )
-
-
-def _refuse_cut_short(table: Table, entry: Entry, cell: str) -> None:
-    """The file ends in this cell, which has fewer digits than the rows above always have."""
-    above = [outline(table.row(index)).rstrip() for index in range(len(table.rows))[-6:-1]]
-    ends = {match[0] if (match := _FRACTION.search(row)) else "" for row in above}
-    lengths = set(map(len, ends))
-    if len(above) > 1 and len(lengths) == 1 and len(cell.partition(".")[2]) + 1 < min(lengths):
-        raise EvaluationFailed(f"{entry.name!r}: the file ends in the middle of a number")
-
-
-class _Characters:
-    """A field at fixed character positions."""
-
-    def __init__(self, table: Table, entry: Entry) -> None:
-        assert entry.chars
-        self._table, self._name = table, entry.name
-        self._start, self._end = entry.chars[0] - 1, entry.chars[1]
-
-    @cached_property
-    def _usual_width(self) -> int | None:
-        widths = Counter(len(row.rstrip()) for row in self._table.outlines())
-        [(width, count)] = widths.most_common(1)
-        return width if 2 * count > widths.total() else None
-
-    def span_in(self, row: str) -> Span:
-        start, end = self._start, self._end
-        before, field, after = row[:start], row[start:end], row[end:]
-        touches_left = bool(before[-1:].strip() and field[:1].strip())
-        touches_right = bool(field[-1:].strip() and re.match(r"[\d.]", after))
-        if (
-            (touches_left and re.search(r"[-+]$|[\d.][eEdD]$|(?<!\S)\.$", before[-2:]))
-            or (field[-1:].strip() and re.match(r"[eEdD][-+]?\d", after))
-            or (touches_left and touches_right and "." not in field and "." in after[:1])
-        ):
-            raise EvaluationFailed(f"{self._name!r}: chars cuts through a number")
-        # C widens a field that is too narrow, and so moves all that follows.
-        if (touches_left or touches_right) and len(row.rstrip()) != self._usual_width:
-            raise EvaluationFailed(
-                f"{self._name!r}: the rows differ in length, so their fields may have shifted"
-            )
-        return start, min(end, len(row))
-
-
-class _Column:
+class Column:
     """A column by its number or title. Each row is held against the fullest one."""
 
     def __init__(self, table: Table, entry: Entry) -> None:

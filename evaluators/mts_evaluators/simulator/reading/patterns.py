@@ -61,17 +61,19 @@ class Matches:
             )
         return group
 
-    def refuse_later_overflow(self) -> None:
-        """A pattern for digits passes over `NaN`, and would leave an earlier value as the last."""
-        whole_start, whole_end, start, _ = self._spans[-4:]
+    def refuse_overflow(self, end: int) -> None:
+        """A pattern for digits passes over `NaN`, and would leave another value in its place."""
+        whole_start, _, start, _ = self._spans[:4]
+        is_last = self._entry.rows is None and self._entry.take in (None, "last")
+        begin = max(place for place in self.places if place <= end) if is_last else 0
         lead = self._source.text[whole_start:start].split()[-20:]
         words = r"\s++".join(re.sub(r"\d+", r"\\d++", re.escape(word[-80:])) for word in lead)
         broken = re.compile(rf"(?<!\d){words}\s*+[-+]?(?:\*\*|(?i:nan|inf(?:inity)?)\b)")
         if any(map(str.isalpha, "".join(lead))) and (
-            later := broken.search(self._source.text, whole_end)
+            later := broken.search(self._source.text, begin, end)
         ):
             raise EvaluationFailed(
-                f"{self._entry.name!r} is not a finite number below the pattern's last match"
+                f"{self._entry.name!r} is not a finite number in a line that the pattern misses"
                 + self._source.cite(later.end())
             )
 
