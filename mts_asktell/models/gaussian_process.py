@@ -171,7 +171,8 @@ class GaussianProcess:
 
     def noise(self) -> Array:
         """The variance of each warped output's noise, as a column."""
-        return self._variance * self._noise[:, 0]
+        noise: Array = self._variance * self._noise[:, 0]
+        return noise
 
     def predict(self, points: Array) -> tuple[Array, Array]:
         """The warped prediction and its standard deviation, each as (output, point)."""

@@ -43,9 +43,9 @@ class Gains:
         ahead = tilted(self.front).min(axis=1, keepdims=True) - tilted(objectives)
         extensions = np.log(EXTENSION) + log_ramp(ahead, blurs).max(axis=0)
         volumes = np.log(self._volumes(objectives, blurs) + 1e-300)
-        return np.maximum(
-            np.maximum(volumes, extensions) / count, np.log(MARGIN_WEIGHT) + log_margins
-        )
+        sides = np.maximum(volumes, extensions) / count
+        log_gains: Array = np.maximum(sides, np.log(MARGIN_WEIGHT) + log_margins)
+        return log_gains
 
     def certain(self, objectives: Array) -> float:
         """The gain of one column that has no error; 0 if the front dominates it."""

@@ -69,7 +69,7 @@ class Guide:
             self._reach = model.radius * moves.log_uniform(rng, *WIDE_REACH, 1).item()
         else:
             neighbour = self._near[: self._space.dimension + 2][-1]
-            crowding = np.sqrt(squared_norms(neighbour - parent)) + SMALLEST
+            crowding = float(np.sqrt(squared_norms(neighbour - parent))) + SMALLEST
             self._reach = crowding * moves.log_uniform(rng, *LOCAL_REACH, 1).item()
         self._known = set() if state.noisy else {point.tobytes() for point in self._near}
         is_start = np.isin(model.rows, rivals)

@@ -30,7 +30,8 @@ def _neighbours(rng: np.random.Generator, starts: Array, mates: Array) -> Array:
     """A mate for each start, of log-uniform rank: mostly near, sometimes anywhere."""
     order = np.argsort(squared_distances(starts - mates[0], mates - mates[0]), kind="stable")
     ranks = ((len(mates) - 0.5) ** rng.random(len(starts))).astype(np.intp)
-    return mates[order[np.arange(len(starts)), ranks]]
+    chosen: Array = mates[order[np.arange(len(starts)), ranks]]
+    return chosen
 
 
 def scatter(
@@ -101,4 +102,5 @@ def jump(space: Space, rng: np.random.Generator, start: Array) -> Array:
         step = max(shortest, log_uniform(rng, 0.01, 0.3, 1).item())
         step *= rng.choice([-1, 1])
         point[index] += step if 0 <= point[index] + step <= 1 else -step
-    return space.settle(np.clip(point, 0, 1)[None])[0]
+    settled: Array = space.settle(np.clip(point, 0, 1)[None])[0]
+    return settled

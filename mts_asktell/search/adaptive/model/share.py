@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 TAPER_FROM, ENDS_AT = 1500, 3000
 """Between these counts the model's share falls evenly, which bounds its cost to a few seconds."""
-ONE_MORE_EVERY, MOST_PER_FIT = 300, 5
+ONE_MORE_EVERY, MOST_PER_FIT = 100, 12
 """One fit gives a further candidate for each so many evaluations, up to the limit."""
 THOROUGH_UNTIL = 300
 """A study this short has a slow simulator, beside which thought is cheap."""

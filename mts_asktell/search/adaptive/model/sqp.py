@@ -51,13 +51,13 @@ class Descents:
     def points(self, iterations: int) -> Array:
         """Every iterate of every descent."""
         count, points, found = self._space.objectives, self._starts, []
-        ceilings = multipliers = None
+        ceilings = multipliers = np.empty(0)
         for iteration in range(iterations):
             if iteration and iteration == iterations - 1:
                 points = self._hold_discrete(points)
             expansion = self._model.expand(points, self._free)
             room = -expansion.values.T
-            if ceilings is None:
+            if not iteration:
                 ceilings = np.where(self._may_trade[:, None], np.inf, -room[:, :count])
                 multipliers = np.zeros_like(room)
             room[:, :count] += ceilings
@@ -75,7 +75,7 @@ class Descents:
         return np.vstack(found)
 
     def _hold_discrete(self, points: Array) -> Array:
-        """Round the integers up or down at random, so that the last step suits the reals to them."""
+        """Round the integers up or down at random, for the last step to suit the reals to."""
         points, discrete = points.copy(), self._space.discrete
         points[:, discrete] += self._rounding / np.array(self._space.levels)[discrete]
         points = self._space.snap(np.clip(points, 0, 1))
