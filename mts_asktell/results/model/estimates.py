@@ -29,6 +29,8 @@ EQUAL_REPEATS = 3
 """An output that came back the same this often, and never otherwise, has no noise."""
 NEGLIGIBLE = 1e-4
 """Estimates that move no measurement by this share of the spread only blur exact values."""
+WIDENING = 1.15
+"""A posterior takes its hyperparameters as known, so its errors fall short by about this."""
 CONFIDENCE = 0.9
 """The chance of being feasible that a design needs, as a share of the best chance that any has."""
 
@@ -133,7 +135,7 @@ def _posterior(data: Observations, groups: NDArray[np.intp]) -> tuple[Array, Arr
     for group in np.unique(groups[groups >= 0]):
         rows = np.flatnonzero(groups == group)
         regression = Regression(data.take(rows), settings)
-        means[rows], errors[rows] = regression.predict(data.points[rows], with_noise=False)
+        means[rows], errors[rows] = regression.predict(data.points[rows], False, WIDENING)
     moved = np.nanmax(np.abs(means - data.means), initial=0.0)
     spread = np.median(np.abs(data.means - np.median(data.means)))
     return (means, errors) if scatter or moved > NEGLIGIBLE * spread else None
