@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Callable, Container, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
@@ -13,6 +13,7 @@ import numpy as np
 from mts_evaluators.numbers import NUMBER
 
 from ..errors import ProblemError, suggestion
+from .formula.binding import Kind
 from .formula.parser import Formula, parse
 from .variables import Choice, Continuous, Stepped, Value, Variable, is_number, plain
 
@@ -41,6 +42,8 @@ class Constraint:
     limit: float
     tolerance: float = 0.0
     upper: float = math.inf
+    truth: bool = False
+    """Whether it asks for true (1) or false (0)."""
 
     @property
     def bounds(self) -> tuple[float, float]:
@@ -51,6 +54,8 @@ class Constraint:
         return low, high
 
     def __str__(self) -> str:
+        if self.truth:
+            return "true" if self.limit else "false"
         if self.relation == "..":
             return f"{self.limit!r} .. {self.upper!r}"
         text = f"{self.relation} {self.limit!r}"
@@ -93,12 +98,14 @@ def read_sign(name: str, goal: object) -> float:
     return sign
 
 
-def read_constraint(name: str, text: object, countable: Container[str] = ()) -> Constraint:
-    """`countable` names the formulas that are whole or true or false, and so can be met exactly."""
+def read_constraint(name: str, text: object, kinds: Mapping[str, Kind]) -> Constraint:
+    """`kinds` has each formula's. One that is whole, or true or false, can be met exactly."""
+    kind = kinds.get(name, Kind.REAL)
+    countable = kind in Kind.COUNTABLE
     spelt = text.strip().replace("≤", "<=").replace("≥", ">=") if isinstance(text, str) else ""
     truth = str(text).lower().removeprefix("==").strip()
-    if name in countable and truth in ("true", "false"):
-        return Constraint("==", float(truth == "true"))
+    if countable and truth in ("true", "false"):
+        return Constraint("==", float(truth == "true"), truth=True)
     if match := _RANGE.fullmatch(spelt):
         low, high = (float(number) + 0.0 for number in match.groups())
         if not -math.inf < low <= high < math.inf:
@@ -110,7 +117,7 @@ def read_constraint(name: str, text: object, countable: Container[str] = ()) -> 
             'To limit an expression such as "a < b", name it among the formulas'
         )
     relation, limit, tolerance = match.groups()
-    if relation == "==" and name in countable:
+    if relation == "==" and countable:
         tolerance = tolerance or "0"
     if (relation == "==") != (tolerance is not None):
         raise ProblemError('an equality, and only an equality, has a tolerance: "== 1 +- 1e-3"')

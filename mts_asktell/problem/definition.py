@@ -95,7 +95,9 @@ class Definition:
         """Each rule that the point breaks, as "wall is 0.5, but must be 1.5 .. 12.0"."""
         values = self._known_values(x) if self.rules else {}
         return [
-            f"{name} is {values[name]!r}, but must be {rule}"
+            f"{name} must be {rule}"
+            if rule.truth
+            else f"{name} is {values[name]!r}, but must be {rule}"
             for name, rule in self.rules.items()
             if not rule.bounds[0] <= values[name] <= rule.bounds[1]
         ]

@@ -20,7 +20,6 @@ from .declarations import (
     read_variable,
 )
 from .definition import Definition
-from .formula.binding import Kind
 from .formulas import Formulas
 
 T = TypeVar("T")
@@ -63,11 +62,11 @@ class Problem:
         conditions = {name: when for name, when in whens.items() if when}
         parsed = _read_optional("formula", formulas, read_formula, _MOST_FORMULAS)
         limited = _read_optional("constraint", constraints, lambda *_: None, _MOST_CONSTRAINTS)
-        bound, countable = None, set()
+        bound, kinds = None, {}
         if parsed or conditions:
             bound = Formulas(list(by_name.values()), conditions, parsed, signs | limited)
-            countable = {name for name in parsed if bound.expressions[name].kind in Kind.COUNTABLE}
-        read_limit = partial(read_constraint, countable=countable)
+            kinds = {name: bound.expressions[name].kind for name in parsed}
+        read_limit = partial(read_constraint, kinds=kinds)
         limits = _read_optional("constraint", constraints, read_limit, _MOST_CONSTRAINTS)
         self.variable_names = tuple(by_name)
         self.objective_names = tuple(signs)

@@ -230,7 +230,7 @@ def test_an_added_result_that_breaks_a_rule_is_kept_as_infeasible():
 
 def test_a_start_is_trial_zero_unless_it_breaks_a_rule():
     optimizer = Optimizer(TUBE, seed=1)
-    with pytest.raises(ResultError, match="breaks a rule: r0"):
+    with pytest.raises(ResultError, match="breaks a rule: r0 must be true"):
         optimizer.enqueue({"outer": 20, "inner": 30})
     optimizer.enqueue({"outer": 50, "inner": 40})
     trial = optimizer.ask()

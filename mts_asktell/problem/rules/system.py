@@ -60,14 +60,9 @@ class System:
         )
         """Whether some limit is only met or not, as `a != b` is."""
 
-    def met(self, points: Array) -> Mask:
-        """A column for each rule."""
-        values = self._verdicts(self.axes.decode(points))[:, : len(self.rules)]
-        met: Mask = (self._bounds[0] <= values) & (values <= self._bounds[1])
-        return met
-
     def allowed(self, points: Array) -> Mask:
-        return np.asarray(self.met(points).all(axis=1))
+        values = self._verdicts(self.axes.decode(points))[:, : len(self.rules)]
+        return np.asarray(((self._bounds[0] <= values) & (values <= self._bounds[1])).all(axis=1))
 
     def rested(self, points: Array) -> Array:
         """The points, with their idle variables at rest."""
