@@ -53,4 +53,5 @@ def decode_text(data: bytes) -> str:
     mark, encoding = detect_encoding(data)
     errors = _CODE_PAGE_FALLBACK if encoding == "utf-8" else "replace"
     text = data[len(mark) :].decode(encoding, errors)
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+    # A Windows program that writes "\r\n" to a file in text mode gets "\r\r\n".
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")

@@ -293,3 +293,14 @@ def test_a_column_that_only_some_rows_fill_with_a_word():
 
 def test_a_spaced_title_is_no_line_of_column_titles():
     assert read("T O T A L   E F F E C T I V E   M A S S\n\n 1 2.5\n", column=2) == 2.5
+
+
+def test_rows_that_resume_below_a_blank_line():
+    found = reading("t y\n1 2\n\n3 4\n", column="y", take="last")
+    assert (found.value, "rows follow from line 4" in found.remark) == (2, True)
+    warned = "t y\n1 2\n\n *WARNING in solve: step 2\n  was cut back\n\n3 4\nend\n"
+    assert "`until` must say" in refusal(warned, column="y", take="last")
+    assert read(warned, column="y", take="first") == 2
+    assert read(warned, column="y", take="last", until="end") == 4
+    assert read("t y\n1 2\n\nNote: next case\nt y\n3 4\n", column="y", take="last") == 2
+    assert read("t y\r\r\n1 2\r\r\n3 4\r\r\n", column="y", take="last") == 4

@@ -2,11 +2,12 @@
 
 import re
 from bisect import bisect_left
+from dataclasses import replace
 from functools import lru_cache
 
 from ..errors import Ambiguous, EvaluationFailed
 from .blocks import Block
-from .cells import REMEMBERED_OUTLINES, outline
+from .cells import REMEMBERED_OUTLINES, ROW_START, outline, shape
 from .characters import Characters
 from .columns import Column
 from .entries import Entry
@@ -15,6 +16,10 @@ from .source import Reading
 from .table import Table, find_table
 from .values import Notation
 
+_GAP = re.compile(
+    r"(?:[^\S\n]*+\n)++(?:\W{0,20}(?i:warning|note|info|error).*+\n(?:[^\w\n]*+[^\W\d].*+\n){0,3}+"
+    r"(?:[^\S\n]*+\n)*+)*+"
+)
 _FRACTION = re.compile(r"\.\d{3,}$|\.\d*+[eEdD][-+]\d+$")
 _NEXT_WORD = re.compile(r" {1,2}[^\W\d]\S+")
 
@@ -41,7 +46,30 @@ def read_column(block: Block, entry: Entry, notation: Notation) -> Reading:
         unit = None if entry.chars or table.delimiter else _NEXT_WORD.match(row, end)
         return notation.value(row[start:end] + (unit[0] if unit else ""))
 
-    return select(entry, source, table.rows, read)
+    reading = select(entry, source, table.rows, read)
+    if block.is_closed or (later := _rows_resume(block, table, entry)) is None:
+        return reading
+    if source.text[table.end : later].strip():
+        raise EvaluationFailed(
+            f"{entry.name!r}: the rows go on below a blank line and a message, "
+            f"so `until` must say where the table ends{source.cite(table.rows[-1], later)}"
+        )
+    remark = (
+        f"a blank line ends the table, though rows follow from line {source.line_number(later)}"
+    )
+    return replace(reading, remark="; ".join(filter(None, [reading.remark, remark])))
+
+
+def _rows_resume(block: Block, table: Table, entry: Entry) -> int | None:
+    """Where more such rows follow with no heading of their own, if they would change the value."""
+    source, count = table.source, len(table.rows)
+    gap = _GAP.match(source.text, table.end, block.repeat)
+    row = gap and ROW_START.match(source.text, gap.end(), block.repeat)
+    if not gap or not row or chosen_rows(entry, count) == chosen_rows(entry, count + 1):
+        return None
+    has_titles = any(source.line(place).strip() in gap[0] for place in table.heading[:1])
+    is_alike = shape(outline(row[0]), table.delimiter) in table.shapes
+    return row.start() if is_alike and not has_titles else None
 
 
 def _refuse_two_tables(block: Block, table: Table, entry: Entry) -> None:
