@@ -37,7 +37,9 @@ def delays(page: Page, log: Path, name: str, size: int, noisy: bool) -> list[tup
                 trial, objectives + noisy * rng.normal(0, 0.05, len(objectives)), constraints
             )
         command = [sys.executable, "-m", "mts_asktell", "watch", str(log), "--port", "0"]
-        with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
+        with subprocess.Popen(
+            command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True
+        ) as server:
             try:
                 page.goto(server.stdout.readline())
                 page.wait_for_selector("body[data-drawn]")

@@ -43,10 +43,11 @@ class Explanation:
         self.is_early = len(findings.designs) < self.needed
         self.is_too_wide = len(free) > _MOST_VARIABLES
         self.outputs: list[Output] = []
-        self.left_out = 0
+        self.left_out = self.held = 0
         if free and not (self.is_early or self.is_too_wide):
             self._fits = Fits(take(findings.history, findings.usable), findings.noisy)
             self.outputs = [self._output(name) for name in self._fits.names[:_SHOWN_OUTPUTS]]
+            self.held = self._fits.held
             self.left_out = len(self._fits.names) - len(self.outputs)
         self.trusted = [each.name for each in self.outputs if each.importance]
         shares = [each.importance for each in self.outputs if each.importance]
@@ -60,7 +61,7 @@ class Explanation:
     def designs_in_a_file(self) -> int:
         """For how many there is room and time to work out the curves beforehand."""
         points = max(1, len(self.trusted) * len(self.variables) * _STEPS)
-        work = points * (self._fits.held**2 if self.trusted else 1)
+        work = points * max(1, self.held**2)
         return max(2, int(min(_POINTS_IN_FILE / points, _WORK_IN_FILE / work)))
 
     def curves(self, ids: Sequence[int], designs: Array, labels: Labels) -> Spec | None:

@@ -121,7 +121,9 @@ class History(Table):
         status = statuses(ledger)
         super().__init__(rows_of(ledger, np.flatnonzero(np.isin(status, [OK, FAILED, ADDED]))))
         self.status: NDArray[np.str_] = np.array(["", "ok", "failed", "added"])[status[self.ids]]
-        self.reasons = [ledger.reasons.get(row, "") for row in self.ids.tolist()]
+        self.reasons = [""] * len(self)
+        for row in np.flatnonzero(status[self.ids] == FAILED).tolist():
+            self.reasons[row] = ledger.reasons[int(self.ids[row])]
 
     def _remarks(self) -> dict[str, Any]:
         return {"feasible": self.feasible, "status": self.status, "reason": self.reasons}

@@ -14,6 +14,7 @@ from urllib.parse import urlsplit
 import psutil
 import pytest
 
+from mts_asktell import Optimizer, Problem
 from mts_asktell.errors import Notice
 from mts_asktell.report import live
 from mts_asktell.report.labels import LabelFile
@@ -94,6 +95,19 @@ def test_the_page_follows_a_study_and_keeps_the_readers_place(browser, tmp_path)
 
             page.locator("#front .nsewdrag").dblclick(force=True)
             page.wait_for_function("document.getElementById('front').layout.yaxis.range[1] > 9")
+
+
+def test_a_long_studys_table_catches_up_when_it_comes_into_sight(browser, tmp_path):
+    problem = Problem({"a": {"low": 0, "high": 1}}, {"f": "min"})
+    with Optimizer(problem, strategy="paper", log=tmp_path / "a.mtslog") as study:
+        for at in range(1, 520):
+            study.add([at / 1000], [at])
+        with watching(tmp_path / "a.mtslog") as (_, address), visited(browser, address) as page:
+            page.wait_for_selector("#points .recommended[data-design='0']")
+            study.add([0], [0])
+            page.wait_for_selector("#design-title:has-text('trial 519')")
+            page.keyboard.press("End")
+            page.wait_for_selector("#points .recommended[data-design='519']")
 
 
 def test_only_the_page_is_served_and_only_on_loopback(tmp_path):

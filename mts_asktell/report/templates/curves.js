@@ -72,6 +72,16 @@ function curveShapes(points, isChoice, down) {
   });
 }
 
+// Each stretch that the rules forbid, from halfway to the last point that they allow.
+function barredShapes(points) {
+  const edge = (at) => (at <= 0 ? 0 : at >= points.length ? 100 : (points[at - 1].x + points[at].x) / 2);
+  const numbered = points.map(({ value }, at) => ({ at, value: value === null ? at : null }));
+  return runsOf(numbered).map((run) => {
+    const [from, to] = [edge(run[0].at), edge(run.at(-1).at + 1)];
+    return drawing("rect", { class: "barred", x: from, width: to - from, y: 0, height: 100 });
+  });
+}
+
 function curveCell(output, variable, points, row) {
   const { across, column } = variable;
   const level = (kind, y) => drawing("line", { class: kind, x1: 0, x2: 100, y1: y, y2: y });
@@ -82,7 +92,7 @@ function curveCell(output, variable, points, row) {
   const [x, own] = [across(column.values[row]), output.values[row]];
   const dot = own === null || Number.isNaN(x) ? [] : [drawing("path", { class: "own", d: `M${x},${output.down(own)}h0.01` })];
   const box = { viewBox: "0 0 100 100", preserveAspectRatio: "none", role: "img", "aria-label": `${output.label} against ${variable.label}` };
-  const figure = drawing("svg", box, ...marks, ...curveShapes(variable.isChoice ? points : through(points, x, own), variable.isChoice, output.down), ...dot);
+  const figure = drawing("svg", box, ...barredShapes(points), ...marks, ...curveShapes(variable.isChoice ? points : through(points, x, own), variable.isChoice, output.down), ...dot);
   figure.addEventListener("mousemove", (event) => {
     const { left, width } = figure.getBoundingClientRect();
     const distance = (point) => Math.abs(point.x - (100 * (event.clientX - left)) / width);

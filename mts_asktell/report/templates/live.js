@@ -38,7 +38,7 @@ function takeIn(news) {
   if (news.resultsTag) {
     seen.results = news.resultsTag;
     setResults(news.results);
-    drawAll();
+    drawAll({ isNews: true });
   } else if (news.modelTag && page.results) {
     drawCurves();
   }

@@ -7,9 +7,13 @@ const FIGURES = {
   explorer: drawExplorer,
   pairs: drawPairs,
   parallel: () => drawParallel("parallel"),
+  points: drawTable,
 };
+const MANY_DESIGNS = 500;
 // The figures that wait to be drawn, the longest waiting first.
 const stale = new Set();
+// Those that news has outdated while they were out of sight.
+const putOff = new Set();
 let isDrawing = false;
 
 function isInSight(id) {
@@ -38,20 +42,31 @@ async function drawStale() {
 
 function redraw(figures = Object.keys(FIGURES)) {
   delete document.body.dataset.drawn;
-  figures.filter(byId).forEach((id) => stale.add(id));
+  for (const id of figures.filter(byId)) {
+    stale.add(id);
+    putOff.delete(id);
+  }
   if (!isDrawing) drawStale();
 }
 
-function drawAll() {
+function redrawInSight() {
+  const due = [...putOff].filter(isInSight);
+  if (due.length) redraw(due);
+}
+
+function drawAll({ isNews = false } = {}) {
   const { results } = page;
   document.querySelectorAll("[data-drawing]").forEach((section) => (section.hidden = !results));
   byId("progress-section").hidden = !results?.progress;
   byId("curves-section").hidden ||= !results;
-  if (!results) return;
+  if (!results) return undefined;
   drawPanel();
   drawCurves();
-  drawTable();
-  redraw();
+  markSelection();
+  if (!isNews || page.rowOf.size < MANY_DESIGNS || !byId("front").data) return redraw();
+  // Drawing everything for a long study would hold up the next result.
+  Object.keys(FIGURES).filter(byId).forEach((id) => putOff.add(id));
+  return redrawInSight();
 }
 
 function select(trial) {
@@ -83,6 +98,7 @@ for (const kind of ["pointermove", "pointerdown", "pointerup", "pointercancel"])
 // An open menu, or another window, swallows the release of the button.
 window.addEventListener("change", () => (pointer.isDown = false), true);
 window.addEventListener("blur", () => (pointer.isDown = false));
+for (const kind of ["scroll", "resize"]) window.addEventListener(kind, redrawInSight);
 byId("unselect").addEventListener("click", () => select(null));
 byId("copy").addEventListener("click", copyStart);
 for (const letter of "xy") byId(`explorer-${letter}`).addEventListener("change", () => setView("explorer", "usual"));
