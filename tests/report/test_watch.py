@@ -63,6 +63,8 @@ def test_the_page_follows_a_study_and_keeps_the_readers_place(browser, tmp_path)
             history = advance(study, 14).history()
             page.wait_for_selector("#importance :text('model of 14 results')")
             settle(page)
+            # The heat map has come, and taken half of this figure's room.
+            page.wait_for_function("document.querySelector('#explorer svg').clientWidth < 700")
 
             page.mouse.click(*point_at(page, "#front", *history.objectives[0]))
             page.wait_for_selector("#curves-design:text('from trial 0')")

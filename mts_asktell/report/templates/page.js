@@ -69,6 +69,13 @@ function drawAll({ isNews = false } = {}) {
   return redrawInSight();
 }
 
+// Plotly follows the window, but a figure's room also changes with what stands beside it.
+function fitToRoom({ target, contentRect: { width, height } }) {
+  const drawn = target.querySelector(".main-svg")?.getBoundingClientRect();
+  const isOff = drawn && Math.abs(drawn.width - width) + Math.abs(drawn.height - height) > 2;
+  if (width && isOff) Plotly.Plots.resize(target);
+}
+
 function select(trial) {
   if (trial === undefined || trial === page.chosen) return;
   page.chosen = trial;
@@ -99,6 +106,8 @@ for (const kind of ["pointermove", "pointerdown", "pointerup", "pointercancel"])
 window.addEventListener("change", () => (pointer.isDown = false), true);
 window.addEventListener("blur", () => (pointer.isDown = false));
 for (const kind of ["scroll", "resize"]) window.addEventListener(kind, redrawInSight);
+const rooms = new ResizeObserver((entries) => entries.forEach(fitToRoom));
+document.querySelectorAll(".figure").forEach((figure) => rooms.observe(figure));
 byId("unselect").addEventListener("click", () => select(null));
 byId("copy").addEventListener("click", copyStart);
 for (const letter of "xy") byId(`explorer-${letter}`).addEventListener("change", () => setView("explorer", "usual"));
