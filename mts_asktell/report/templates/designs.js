@@ -47,7 +47,9 @@ function setText(id, text) {
 function numberText(value, digits) {
   if (value === null) return "";
   const size = Math.abs(value);
-  const rounded = Number(value.toPrecision(size >= 1e5 && size < 1e6 ? Math.max(digits, 6) : digits));
+  const rounded = Number(
+    value.toPrecision(size >= 1e5 && size < 1e6 ? Math.max(digits, 6) : digits),
+  );
   const isPlain = !size || (size >= 1e-4 && size < 10 ** Math.max(digits, 6));
   return isPlain ? String(rounded) : rounded.toExponential();
 }
@@ -60,7 +62,12 @@ function cellText(column, row) {
   if (error) return withError(value, error, column.digits);
   let { digits } = column;
   // A value just beyond its limit must not read as the limit.
-  while (digits < 17 && violates(column, value) && !violates(column, Number(numberText(value, digits)))) digits++;
+  while (
+    digits < 17 &&
+    violates(column, value) &&
+    !violates(column, Number(numberText(value, digits)))
+  )
+    digits++;
   return numberText(value, digits);
 }
 
@@ -94,7 +101,8 @@ function showTip(lines, { clientX, clientY }) {
   tip.hidden = false;
   tip.textContent = lines.join("\n");
   tip.style.columnCount = Math.ceil(lines.length / TIP_LINES);
-  const beside = (at, size, room) => `${Math.max(0, at + 14 + size > room ? at - 14 - size : at + 14)}px`;
+  const beside = (at, size, room) =>
+    `${Math.max(0, at + 14 + size > room ? at - 14 - size : at + 14)}px`;
   tip.style.left = "0";
   tip.style.left = beside(clientX, tip.offsetWidth, window.innerWidth);
   tip.style.top = beside(clientY, tip.offsetHeight, window.innerHeight);

@@ -8,11 +8,18 @@ function replacePart(name, html) {
   const part = document.querySelector(`[data-part=${name}]`);
   if (seen.parts[name] === html) return;
   seen.parts[name] = html;
-  const opened = new Map([...part.querySelectorAll("details")].map((each) => [each.dataset.key, each.open]));
-  const offsets = [...part.querySelectorAll(".scroll")].map((each) => [each.scrollLeft, each.scrollTop]);
+  const opened = new Map(
+    [...part.querySelectorAll("details")].map((each) => [each.dataset.key, each.open]),
+  );
+  const offsets = [...part.querySelectorAll(".scroll")].map((each) => [
+    each.scrollLeft,
+    each.scrollTop,
+  ]);
   // The server's templates have escaped every value in it.
   part.innerHTML = html;
-  part.querySelectorAll("details").forEach((each) => (each.open = opened.get(each.dataset.key) ?? each.open));
+  part
+    .querySelectorAll("details")
+    .forEach((each) => (each.open = opened.get(each.dataset.key) ?? each.open));
   part.querySelectorAll(".scroll").forEach((each, at) => each.scrollTo(...(offsets[at] ?? [0, 0])));
 }
 
@@ -22,7 +29,11 @@ function showTrouble(text) {
 }
 
 async function fetchNews() {
-  const query = new URLSearchParams({ results: seen.results, model: seen.model, selected: page.chosen ?? "" });
+  const query = new URLSearchParams({
+    results: seen.results,
+    model: seen.model,
+    selected: page.chosen ?? "",
+  });
   try {
     const answer = await fetch(`news?${query}`);
     return answer.ok ? await answer.json() : null;
@@ -48,7 +59,10 @@ async function follow() {
   const news = await fetchNews();
   if (news && news.live !== state.live) return location.reload();
   try {
-    if (!news) showTrouble("mts watch does not answer, so this page is out of date. It will go on when mts watch is back.");
+    if (!news)
+      showTrouble(
+        "mts watch does not answer, so this page is out of date. It will go on when mts watch is back.",
+      );
     // Replacing what is under the pointer would lose a click. What is passed over now comes again.
     else if (!pointer.isDown) takeIn(news);
   } finally {

@@ -65,7 +65,9 @@ function drawAll({ isNews = false } = {}) {
   markSelection();
   if (!isNews || page.rowOf.size < MANY_DESIGNS || !byId("front").data) return redraw();
   // Drawing everything for a long study would hold up the next result.
-  Object.keys(FIGURES).filter(byId).forEach((id) => putOff.add(id));
+  Object.keys(FIGURES)
+    .filter(byId)
+    .forEach((id) => putOff.add(id));
   return redrawInSight();
 }
 
@@ -98,7 +100,10 @@ function followPointer({ clientX, clientY, buttons }) {
 }
 
 document.addEventListener("click", act);
-document.addEventListener("keydown", (event) => event.key === "Enter" && event.target.matches("tr") && act(event));
+document.addEventListener(
+  "keydown",
+  (event) => event.key === "Enter" && event.target.matches("tr") && act(event),
+);
 for (const kind of ["pointermove", "pointerdown", "pointerup", "pointercancel"]) {
   window.addEventListener(kind, followPointer, true);
 }
@@ -110,7 +115,8 @@ const rooms = new ResizeObserver((entries) => entries.forEach(fitToRoom));
 document.querySelectorAll(".figure").forEach((figure) => rooms.observe(figure));
 byId("unselect").addEventListener("click", () => select(null));
 byId("copy").addEventListener("click", copyStart);
-for (const letter of "xy") byId(`explorer-${letter}`).addEventListener("change", () => setView("explorer", "usual"));
+for (const letter of "xy")
+  byId(`explorer-${letter}`).addEventListener("change", () => setView("explorer", "usual"));
 
 if (state.live) {
   follow();

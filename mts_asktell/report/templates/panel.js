@@ -42,7 +42,9 @@ function stateOfLimit(column, row) {
 
 function placeInBounds(column, row) {
   if (!column.bounds) return "";
-  const [low, high, value] = [...column.bounds, column.values[row]].map((x) => (column.log ? Math.log(x) : x));
+  const [low, high, value] = [...column.bounds, column.values[row]].map((x) =>
+    column.log ? Math.log(x) : x,
+  );
   return track((value - low) / (high - low));
 }
 
@@ -53,7 +55,8 @@ function scaleOf(kind, row) {
   if (kind === "objective" && ![undefined, row].includes(baselineRow())) {
     return [["from baseline"], changeFromBaseline];
   }
-  const hasPlace = kind === "objective" && page.results.totals.front > 1 && page.results.onFront[row];
+  const hasPlace =
+    kind === "objective" && page.results.totals.front > 1 && page.results.onFront[row];
   return hasPlace ? [["worst", "best"], placeOnFront] : [[], () => ""];
 }
 
@@ -62,24 +65,32 @@ function panelRows(kind, title, row) {
   if (!columns.length) return [];
   const [ends, scale] = scaleOf(kind, row);
   const heading = element("th", { class: "scale" }, ...ends.map((end) => element("span", {}, end)));
-  const lines = columns.slice(0, LISTED_PER_KIND).map((column) =>
-    element(
-      "tr",
-      {},
-      element("td", { class: "name" }, `${column.label} `, element("small", {}, column.goal)),
-      element("td", { class: "value" }, cellText(column, row)),
-      element("td", { class: "scale" }, scale(column, row)),
-    ),
-  );
+  const lines = columns
+    .slice(0, LISTED_PER_KIND)
+    .map((column) =>
+      element(
+        "tr",
+        {},
+        element("td", { class: "name" }, `${column.label} `, element("small", {}, column.goal)),
+        element("td", { class: "value" }, cellText(column, row)),
+        element("td", { class: "scale" }, scale(column, row)),
+      ),
+    );
   const rest = columns.length - lines.length;
-  if (rest) lines.push(element("tr", {}, element("td", { colspan: 3, class: "quiet" }, `and ${grouped(rest)} more`)));
+  if (rest)
+    lines.push(
+      element("tr", {}, element("td", { colspan: 3, class: "quiet" }, `and ${grouped(rest)} more`)),
+    );
   return [element("tr", {}, element("th", { colspan: 2 }, title), heading), ...lines];
 }
 
 function startText(row) {
   // TOML's integers end at 2⁶³.
   const exact = (value) => (Math.abs(value) > 2 ** 53 ? value.toExponential() : String(value));
-  const lines = columnsOf("variable").map(({ toml, levels, values }) => `${toml} = ${levels ? levels[values[row]].toml : exact(values[row])}`);
+  const lines = columnsOf("variable").map(
+    ({ toml, levels, values }) =>
+      `${toml} = ${levels ? levels[values[row]].toml : exact(values[row])}`,
+  );
   return ["[[start]]", ...lines, ""].join("\n");
 }
 
@@ -91,7 +102,8 @@ function designRemarks(row) {
     !isRecommended && onFront[row] && feasible[row] && "It is on the front.",
     !onFront[row] && feasible[row] && "Another design is at least as good in every objective.",
     trialOf(row) === baseline && "It is the baseline.",
-    repeats && `Estimated from its ${repeats[row] > 1 ? `${repeats[row]} results` : "result"} and its neighbours, ± one standard error.`,
+    repeats &&
+      `Estimated from its ${repeats[row] > 1 ? `${repeats[row]} results` : "result"} and its neighbours, ± one standard error.`,
     isBeforeEdit(row) && "It was run before the simulator changed.",
   ];
   return remarks.filter(Boolean).join(" ");
@@ -100,12 +112,22 @@ function designRemarks(row) {
 function drawPanel() {
   const row = selectedRow();
   const isRecommended = trialOf(row) === page.results.recommended;
-  const title = !isRecommended ? "Selected design" : hasFront() ? "Recommended design" : "Least violating design";
+  const title = !isRecommended
+    ? "Selected design"
+    : hasFront()
+      ? "Recommended design"
+      : "Least violating design";
   const mark = element("span", { class: "mark" }, isRecommended ? "◆" : "◯");
-  byId("design-title").replaceChildren(mark, ` ${title} `, element("small", {}, `trial ${trialOf(row)}`));
+  byId("design-title").replaceChildren(
+    mark,
+    ` ${title} `,
+    element("small", {}, `trial ${trialOf(row)}`),
+  );
   byId("unselect").hidden = isRecommended;
   setText("design-note", designRemarks(row));
-  byId("design-values").replaceChildren(...Object.entries(KIND_TITLES).flatMap(([kind, heading]) => panelRows(kind, heading, row)));
+  byId("design-values").replaceChildren(
+    ...Object.entries(KIND_TITLES).flatMap(([kind, heading]) => panelRows(kind, heading, row)),
+  );
   if (byId("start-text").textContent !== startText(row)) setText("copy", "Copy");
   setText("start-text", startText(row));
 }

@@ -23,14 +23,24 @@ function passesBrushes(row) {
 }
 
 function heightsOf(row, axes, dimensions) {
-  return dimensions.map(({ range: [low, high] }, at) => (axes[at].positionOf(row) / 2 - low / 2) / (high / 2 - low / 2));
+  return dimensions.map(
+    ({ range: [low, high] }, at) => (axes[at].positionOf(row) / 2 - low / 2) / (high / 2 - low / 2),
+  );
 }
 
 function stressedLines() {
   const { colours } = page.results;
   return [
-    { row: baselineRow(), line: { color: colours.ink, width: 2.5, dash: "dash" }, name: "baseline" },
-    { row: selectedRow(), line: { color: colours.recommended, width: 3 }, name: `trial ${trialOf(selectedRow())}` },
+    {
+      row: baselineRow(),
+      line: { color: colours.ink, width: 2.5, dash: "dash" },
+      name: "baseline",
+    },
+    {
+      row: selectedRow(),
+      line: { color: colours.recommended, width: 3 },
+      name: `trial ${trialOf(selectedRow())}`,
+    },
   ].filter(({ row }) => row !== undefined);
 }
 
@@ -44,11 +54,15 @@ function rowUnder(event, figure) {
   const share = across - left;
   if (share < 0 || share > 1) return undefined;
   const axes = parallelAxes();
-  const lines = page.results.parallel.ids.map((trial) => page.rowOf.get(trial)).filter(passesBrushes);
+  const lines = page.results.parallel.ids
+    .map((trial) => page.rowOf.get(trial))
+    .filter(passesBrushes);
   const rows = [...stressedLines().map(({ row }) => row), ...lines];
   const distances = rows.map((row) => {
     const [from, to] = heightsOf(row, axes, dimensions).slice(left);
-    return Math.abs(box.bottom - b - (box.height - t - b) * (from + share * (to - from)) - event.clientY);
+    return Math.abs(
+      box.bottom - b - (box.height - t - b) * (from + share * (to - from)) - event.clientY,
+    );
   });
   const least = Math.min(...distances);
   return least <= HOVER_PIXELS ? rows[distances.indexOf(least)] : undefined;
@@ -56,8 +70,12 @@ function rowUnder(event, figure) {
 
 // On a narrow screen the figure scrolls sideways before its titles collide.
 function gapBetweenAxes({ labelangle }) {
-  const lengths = page.results.parallel.columns.map((place) => Math.min(page.results.columns[place].label.length, 20));
-  const upright = lengths.slice(1).map((length, at) => (CHARACTER_PIXELS * (length + lengths[at])) / 2);
+  const lengths = page.results.parallel.columns.map((place) =>
+    Math.min(page.results.columns[place].label.length, 20),
+  );
+  const upright = lengths
+    .slice(1)
+    .map((length, at) => (CHARACTER_PIXELS * (length + lengths[at])) / 2);
   return Math.max(LEAST_GAP_PIXELS, ...(labelangle ? [] : upright));
 }
 
@@ -71,8 +89,17 @@ async function drawParallel(id) {
     dimension.constraintrange = structuredClone(brushes.get(axes[at].key));
   });
   layout.shapes = lines.map(({ row, line, name }) => {
-    const corners = heightsOf(row, axes, dimensions).map((height, at) => `${at / (axes.length - 1)},${height.toFixed(4)}`);
-    return { type: "path", path: `M${corners.join("L")}`, xref: "paper", yref: "paper", line, name };
+    const corners = heightsOf(row, axes, dimensions).map(
+      (height, at) => `${at / (axes.length - 1)},${height.toFixed(4)}`,
+    );
+    return {
+      type: "path",
+      path: `M${corners.join("L")}`,
+      xref: "paper",
+      yref: "paper",
+      line,
+      name,
+    };
   });
   layout.annotations = lines.map(({ name, line }, at) => ({
     text: `${line.dash ? "╍╍" : "━━"} ${name}`,

@@ -5,20 +5,40 @@ const table = { subset: null, sortedBy: null, direction: 1 };
 
 function tableGroups() {
   return Object.entries(TABLE_MOST)
-    .map(([kind, most]) => ({ title: KIND_TITLES[kind], total: columnsOf(kind).length, columns: columnsOf(kind).slice(0, most) }))
+    .map(([kind, most]) => ({
+      title: KIND_TITLES[kind],
+      total: columnsOf(kind).length,
+      columns: columnsOf(kind).slice(0, most),
+    }))
     .filter(({ total }) => total);
 }
 
 function tableHead(groups, columns) {
   const titles = groups.map(({ title, total, columns: { length } }) =>
-    element("td", { colspan: length }, total > length ? `${title}, the first ${length} of ${grouped(total)}` : title),
+    element(
+      "td",
+      { colspan: length },
+      total > length ? `${title}, the first ${length} of ${grouped(total)}` : title,
+    ),
   );
   const headings = columns.map(({ key, label, goal }) => {
-    const order = key === table.sortedBy ? { "aria-sort": table.direction > 0 ? "ascending" : "descending" } : {};
-    const button = element("button", { "data-sort": key }, element("span", {}, label), " ", element("small", {}, goal));
+    const order =
+      key === table.sortedBy
+        ? { "aria-sort": table.direction > 0 ? "ascending" : "descending" }
+        : {};
+    const button = element(
+      "button",
+      { "data-sort": key },
+      element("span", {}, label),
+      " ",
+      element("small", {}, goal),
+    );
     return element("th", { scope: "col", ...order }, button);
   });
-  return [element("tr", { class: "groups" }, element("td"), ...titles), element("tr", {}, ...headings)];
+  return [
+    element("tr", { class: "groups" }, element("td"), ...titles),
+    element("tr", {}, ...headings),
+  ];
 }
 
 function inOrder(rows, columns) {
@@ -28,14 +48,28 @@ function inOrder(rows, columns) {
   const byText = new Intl.Collator("en", { numeric: true }).compare;
   const compare = levels ? (a, b) => byText(levels[a].text, levels[b].text) : (a, b) => a - b;
   const comesLast = column ? (row) => values[row] === null : (row) => !page.results.feasible[row];
-  return rows.sort((a, b) => comesLast(a) - comesLast(b) || direction * compare(values[a], values[b]));
+  return rows.sort(
+    (a, b) => comesLast(a) - comesLast(b) || direction * compare(values[a], values[b]),
+  );
 }
 
 function tableRow(row, columns) {
   const { recommended, baseline, feasible } = page.results;
-  const kinds = [trialOf(row) === recommended && "recommended", trialOf(row) === baseline && "baseline", !feasible[row] && "infeasible"];
-  const attributes = { "data-design": trialOf(row), tabindex: 0, class: kinds.filter(Boolean).join(" ") };
-  return element("tr", attributes, ...columns.map((column) => element("td", {}, cellText(column, row))));
+  const kinds = [
+    trialOf(row) === recommended && "recommended",
+    trialOf(row) === baseline && "baseline",
+    !feasible[row] && "infeasible",
+  ];
+  const attributes = {
+    "data-design": trialOf(row),
+    tabindex: 0,
+    class: kinds.filter(Boolean).join(" "),
+  };
+  return element(
+    "tr",
+    attributes,
+    ...columns.map((column) => element("td", {}, cellText(column, row))),
+  );
 }
 
 function currentSubset() {
@@ -48,7 +82,9 @@ function drawTable() {
   const { columns: all, onFront, better, totals } = page.results;
   const [groups, subset] = [tableGroups(), currentSubset()];
   const columns = [all[TRIAL], ...groups.flatMap((group) => group.columns)];
-  const members = allRows().filter((row) => subset === "all" || (subset === "front" ? onFront : better)[row]);
+  const members = allRows().filter(
+    (row) => subset === "all" || (subset === "front" ? onFront : better)[row],
+  );
   const passing = brushes.size ? members.filter(passesBrushes) : members;
   // The selected design is always there, to compare with.
   const rows = inOrder([...new Set([...passing, selectedRow()])], columns);
@@ -58,10 +94,14 @@ function drawTable() {
     button.setAttribute("aria-pressed", button.dataset.subset === subset);
     button.hidden = !totals[button.dataset.subset];
   }
-  setText("filtered", passing.length < members.length ? `${passing.length} of ${members.length} pass the filter` : "");
+  setText(
+    "filtered",
+    passing.length < members.length ? `${passing.length} of ${members.length} pass the filter` : "",
+  );
   const notes = [
     rows.some((row) => !page.results.feasible[row]) && "Red rows are not feasible.",
-    members.length < totals[subset] && `These are ${grouped(members.length)} of ${grouped(totals[subset])}.`,
+    members.length < totals[subset] &&
+      `These are ${grouped(members.length)} of ${grouped(totals[subset])}.`,
   ];
   setText("table-note", notes.filter(Boolean).join(" "));
   markSelection();
@@ -77,5 +117,7 @@ function sortBy(key) {
   table.direction = table.sortedBy === key ? -table.direction : 1;
   table.sortedBy = key;
   drawTable();
-  [...byId("points").querySelectorAll("button")].find((button) => button.dataset.sort === key).focus();
+  [...byId("points").querySelectorAll("button")]
+    .find((button) => button.dataset.sort === key)
+    .focus();
 }
