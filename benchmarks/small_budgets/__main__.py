@@ -10,14 +10,14 @@ from benchmarks.small_budgets import engine
 from benchmarks.small_budgets.comparison import Comparison
 from benchmarks.small_budgets.plots import save_plots
 from benchmarks.small_budgets.problems import CASES, HALVES, load
-from benchmarks.small_budgets.solvers import ABLATION_BUDGET, OUR_FOLDER, PARALLEL_BUDGET, PEERS
+from benchmarks.small_budgets.solvers import OUR_FOLDER, PARALLEL_BUDGET, PEERS
 
 BUDGETS = 100, 300, 1000, 3000
 SIZES = (30, 3), (1000, 3)  # variables and objectives, at which the model's cost is measured
 
 
 def peers(options: argparse.Namespace) -> None:
-    comparison = Comparison(["adaptive", "paper", *PEERS], list(CASES), options.jobs)
+    comparison = Comparison(["adaptive", "paper", *PEERS], list(CASES), options.seeds, options.jobs)
     budgets = [f"{budget:,}" for budget in BUDGETS]
 
     def summary(solver: str, problems: list[str], budget: int) -> str:
@@ -51,7 +51,7 @@ def peers(options: argparse.Namespace) -> None:
 
 
 def parallel(options: argparse.Namespace) -> None:
-    comparison = Comparison(["adaptive", "16-out"], list(CASES), options.jobs)
+    comparison = Comparison(["adaptive", "16-out"], list(CASES), options.seeds, options.jobs)
     rows = []
     for half, problems in HALVES.items():
         ratios = {p: comparison.over("16-out", "adaptive", p, PARALLEL_BUDGET) for p in problems}
@@ -61,20 +61,8 @@ def parallel(options: argparse.Namespace) -> None:
     print_table(["Half", "16 out over serial", "Worst"], rows)
 
 
-def ablation(options: argparse.Namespace) -> None:
-    problems = HALVES["held-out"]
-    comparison = Comparison(["adaptive", *engine.ABLATIONS], problems, options.jobs)
-
-    def ratio(solver: str, budget: int) -> str:
-        ratios = (comparison.over(solver, "adaptive", problem, budget) for problem in problems)
-        return f"{geometric_mean(ratios):.2f}"
-
-    rows = ([name, ratio(name, 100), ratio(name, ABLATION_BUDGET)] for name in engine.ABLATIONS)
-    print_table(["Variant", "100", str(ABLATION_BUDGET)], rows)
-
-
 def sampler(options: argparse.Namespace) -> None:
-    comparison = Comparison(["sampler", "tpe"], list(CASES), options.jobs)
+    comparison = Comparison(["sampler", "tpe"], list(CASES), options.seeds, options.jobs)
     rows = []
     for half, problems in HALVES.items():
         ratios = {problem: comparison.over("sampler", "tpe", problem, 300) for problem in problems}
@@ -96,10 +84,11 @@ def cost(options: argparse.Namespace) -> None:
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (peers, parallel, ablation, sampler, cost)}
+    parts = {part.__name__: part for part in (peers, parallel, sampler, cost)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", nargs="+", choices=parts, default=parts)
     parser.add_argument("--plots", type=Path, help="a folder for the convergence plots")
+    parser.add_argument("--seeds", type=int, default=5)
     add_jobs_option(parser)
     options = parser.parse_args()
     for name in options.only:

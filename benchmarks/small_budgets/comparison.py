@@ -11,15 +11,15 @@ from benchmarks.small_budgets.reference import reference_job
 from benchmarks.small_budgets.scoring import Scorer
 from benchmarks.small_budgets.solvers import PEERS, solver_job
 
-SEEDS = range(1, 6)
-
 
 class Comparison:
     """Runs what is missing. Every run compared counts towards the best known hypervolume."""
 
-    def __init__(self, solvers: Iterable[str], problems: Sequence[str], processes: int) -> None:
+    def __init__(
+        self, solvers: Iterable[str], problems: Sequence[str], seeds: int, processes: int
+    ) -> None:
         jobs = {
-            (solver, problem): [solver_job(solver, problem, seed) for seed in SEEDS]
+            (solver, problem): [solver_job(solver, problem, seed) for seed in range(1, seeds + 1)]
             for solver in solvers
             for problem in problems
         }

@@ -16,21 +16,6 @@ from benchmarks.small_budgets.problems import Recorder
 from mts_asktell import Optimizer, Problem
 from mts_asktell.integrations import MTSSampler
 
-ADAPTIVE = "mts_asktell.search.adaptive"
-MODELS = "mts_asktell.models"
-
-ABLATIONS: dict[str, dict[str, Any]] = {
-    "no-model-search": {
-        f"{ADAPTIVE}.strategy.model_share": lambda evaluations: float(evaluations < 20)
-    },
-    "no-local-model": {f"{ADAPTIVE}.model.state.FLOORS": np.array([0, 1.0])},
-    "no-wide-model": {f"{ADAPTIVE}.model.state.FLOORS": np.array([1.0, 0])},
-    "no-learned-kernel": {f"{MODELS}.kernel_weights.RATE": 0.0},
-    "no-warps": {f"{MODELS}.warp.STRENGTHS": np.empty(0)},
-    "no-sqp": {f"{ADAPTIVE}.model.guided.Guide._descend": lambda guide: guide._best(1)},
-}
-"""The names that each ablation replaces."""
-
 
 def engine(
     recorder: Recorder,

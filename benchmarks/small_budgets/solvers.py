@@ -9,13 +9,13 @@ import numpy as np
 
 from benchmarks.runner import Job
 from benchmarks.small_budgets import peers
-from benchmarks.small_budgets.engine import ABLATIONS, engine, sampler
+from benchmarks.small_budgets.engine import engine, sampler
 from benchmarks.small_budgets.problems import Recorder, load
 from mts_asktell.search.strategies import STRATEGIES
 
 Solver = Callable[[Recorder, int, int], None]
 
-ABLATION_BUDGET, PARALLEL_BUDGET = 300, 1000
+PARALLEL_BUDGET = 1000
 PEERS: dict[str, tuple[Solver, int]] = {
     "nsga2-20": (partial(peers.nsga2, population=20), 3000),
     "nsga2-100": (partial(peers.nsga2, population=100), 3000),
@@ -28,10 +28,6 @@ SOLVERS: dict[str, tuple[Solver, int]] = {
     "paper": (partial(engine, strategy="paper"), 3000),
     "16-out": (partial(engine, out=16), PARALLEL_BUDGET),
     "sampler": (sampler, 300),
-    **{
-        name: (partial(engine, replaced=replaced), ABLATION_BUDGET)
-        for name, replaced in ABLATIONS.items()
-    },
 }
 """Each with the evaluations that it is run for."""
 # With the revisions in the path, an earlier search's saved runs cannot pass for this one's.

@@ -30,8 +30,9 @@ def proper_extent(front: Array) -> Array:
     """How far from the ideal, at 0, the columns with bounded trade-offs reach in each objective."""
     count = front.shape[1]
     bulk = np.sort(front)[:, (3 * count) // 4 - (count < 5), None]
-    bulk = np.where(bulk > 0, bulk, 1.0)
-    blended = tilted(np.minimum(front / bulk, FARTHEST))
+    bulk = np.where(bulk > 0, bulk, front.max(axis=1, keepdims=True))
+    with np.errstate(over="ignore"):
+        blended = tilted(np.minimum(front / np.where(bulk > 0, bulk, 1.0), FARTHEST))
     ends = blended[:, blended.argmin(axis=1)]
     beaten = ((ends[:, :, None] < blended[:, None, :]).all(axis=0)).any(axis=0)
     extent: Array = np.maximum(front[:, ~beaten].max(axis=1, keepdims=True), bulk)

@@ -32,11 +32,9 @@ class Frontier:
             front = samples.values[:count, self._successes]
             self._violations = samples.violations(self._successes)
         self._ideal = front.min(axis=1, keepdims=True)
-        self.extent = front.max(axis=1, keepdims=True) - self._ideal
+        self.extent = proper_extent(front - self._ideal)
         if not self.extent.all():
             self.extent = np.where(self.extent > 0, self.extent, self._usual_distance())
-        if len(self.rows) > 2:
-            self.extent = self.extent * proper_extent(self.scale(front))
         self.front = self.scale(samples.front_objectives)
         self.gains = Gains(self.front)
 

@@ -14,10 +14,8 @@ from ..scale import tilted
 
 REFERENCE = 1.15
 """Hypervolume is counted up to here, somewhat past the front's worst values, which are near 1."""
-MOST_SWEPT = 300
-"""A larger front of three objectives is dense enough for the margin to find its gaps."""
-MARGIN_WEIGHT = 0.3
-"""What the margin counts for beside the hypervolume, which ignores all beyond the reference."""
+MOST_TILED = 120
+"""A larger front is dense enough for a point's own box to stand for its hypervolume improvement."""
 TAIL = -30.0
 """Below this, softplus equals the exponential."""
 EXTENSION = 0.3
@@ -25,35 +23,38 @@ EXTENSION = 0.3
 
 
 class Gains:
-    """Measures what new points would add to a front: negative for those that it dominates."""
+    """Measures what new points would add to a front. A gain is a length.
+
+    With two or three objectives, it is the side of a cube as large as the hypervolume improvement.
+    With one or with many it is the margin, or additive epsilon indicator.
+    """
 
     def __init__(self, front: Array) -> None:
         self.front = front
 
     def log_expected(self, objectives: Array, blurs: Array) -> Array:
-        """The logarithm of the expected gain, for logistic errors of these scales.
-
-        A gain is a length: the side of a cube as large as the hypervolume improvement, or else
-        the margin.
-        """
+        """The logarithm of the expected gain, for logistic errors of these scales."""
         count, size = self.front.shape
-        log_margins = log_ramp(self.margins(objectives), blurs.mean(axis=0))
-        if not (count == 2 or (count == 3 and size <= MOST_SWEPT)):
-            return log_margins
-        ahead = tilted(self.front).min(axis=1, keepdims=True) - tilted(objectives)
-        extensions = np.log(EXTENSION) + log_ramp(ahead, blurs).max(axis=0)
-        volumes = np.log(self._volumes(objectives, blurs) + 1e-300)
-        sides = np.maximum(volumes, extensions) / count
-        log_gains: Array = np.maximum(sides, np.log(MARGIN_WEIGHT) + log_margins)
+        margins, blur = self.margins(objectives), blurs.mean(axis=0)
+        if count not in (2, 3):
+            return log_ramp(margins, blur)
+        if size <= MOST_TILED:
+            volumes = np.log(self._volumes(objectives, blurs) + np.finfo(float).tiny)
+        else:
+            ahead, sides = margins > 0, margins.copy()
+            sides[ahead] = self._own_boxes(objectives[:, ahead]) ** (1 / count)
+            volumes = count * log_ramp(sides, blur)
+        records = tilted(self.front).min(axis=1, keepdims=True) - tilted(objectives)
+        extensions = np.log(EXTENSION) + log_ramp(records, blurs).max(axis=0)
+        log_gains: Array = np.maximum(volumes, extensions) / count
         return log_gains
 
     def certain(self, objectives: Array) -> float:
         """The gain of one column that has no error; 0 if the front dominates it."""
         if self.margins(objectives).item() <= 0:
             return 0.0
-        return float(
-            np.exp(self.log_expected(objectives, np.full_like(objectives, SMALLEST)).item())
-        )
+        blurs = np.full_like(objectives, SMALLEST)
+        return float(np.exp(self.log_expected(objectives, blurs).item()))
 
     def margins(self, objectives: Array) -> Array:
         """How much each column could worsen in every objective before the front dominates it."""
@@ -62,6 +63,14 @@ class Gains:
             np.maximum(lead, known - new[:, None], out=lead)
         least: Array = lead.min(axis=1)
         return least
+
+    def _own_boxes(self, objectives: Array) -> Array:
+        """The product of how far each column could worsen in each objective alone."""
+        lead = self.front[:, None] - objectives[..., None]
+        decides = (lead > 0) & ((lead > 0).sum(axis=0, dtype=np.int8) == 1)
+        sides = np.minimum(np.where(decides, lead, np.inf).min(axis=2), REFERENCE - objectives)
+        volumes: Array = np.maximum(sides, 0).prod(axis=0)
+        return volumes
 
     def _volumes(self, objectives: Array, blurs: Array) -> Array:
         """The expected hypervolume improvement, box by box, for independent errors."""

@@ -93,7 +93,8 @@ class Guide:
         self._try(self._scatter())
         if not all(self._space.unordered):
             self._try(self._descend())
-        self._try(self._polish())
+        if self._effort.polishes:
+            self._try(self._polish())
         return self._choose(most)
 
     def _try(self, points: Array) -> None:
@@ -134,7 +135,7 @@ class Guide:
         return descents.points(self._effort.iterations)
 
     def _polish(self) -> Array:
-        starts, count = self._best(POLISHED), self._effort.moves // 2
+        starts, count = self._best(POLISHED), self._effort.polishes
         mates = np.vstack([starts, self._mates])
         return moves.scatter(
             self._space, self._rng, starts, self._near, mates, self._reach, count, SHORTEST_MOVE

@@ -22,11 +22,13 @@ class Effort(NamedTuple):
     descents: int
     iterations: int
     """Of each descent."""
+    polishes: int
+    """Random moves of each kind in a last round, from the best points."""
     lessons: int
     """Steps that the kernel's weights take."""
 
 
-THOROUGH, MODERATE, QUICK = Effort(48, 8, 3, 2), Effort(32, 4, 2, 1), Effort(20, 3, 1, 1)
+THOROUGH, MODERATE, QUICK = Effort(48, 8, 3, 24, 2), Effort(32, 4, 2, 0, 1), Effort(32, 3, 1, 0, 1)
 
 
 def model_share(evaluations: int) -> float:
