@@ -71,6 +71,9 @@ class KernelWeights:
         offsets = self.offsets[outputs]
         offsets += _step(gradient.offsets - offsets / SPREADS**2, self._offset_sizes, outputs)
         offsets[:, BEND] = np.clip(offsets[:, BEND], -STEEPEST, STEEPEST)
+        if self.shears is not None:
+            # The slightest bend would spoil the exact fit of a quadratic valley.
+            offsets[outputs == 0, BEND] = 0
         self.offsets[outputs] = offsets
         if self.shears is not None and gradient.shears is not None:
             self.shears[outputs] = _sheared(self.shears[outputs], gradient.shears)

@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from mts_asktell.search.adaptive.model.basins import open_basin
 from mts_asktell.search.adaptive.model.frontier import Frontier
 from mts_asktell.search.adaptive.model.samples import MOST_ROWS, Samples
 from mts_asktell.search.adaptive.model.search import model_search
@@ -127,6 +128,35 @@ def test_more_constraints_than_are_modelled_singly_are_all_met():
     assert feasible(run(cube(2, 2, 30), outputs, 60)).sum(axis=1).min() < 1.135
 
 
+def test_a_narrow_rotated_valley_is_descended():
+    rotation = np.linalg.qr(np.random.default_rng(1).normal(size=(5, 5)))[0]
+    stretch = np.logspace(0, 3, 5)[:, None] * rotation
+    results = run(cube(5, 1), lambda x: [np.sum((stretch @ (x - 0.4)) ** 2)], 80)
+    assert feasible(results).min() < 1e-4
+
+
+def test_it_lands_on_a_corner_of_curved_constraints():
+    def outputs(x):
+        a, b, c = x + 0.1
+        return a + b + c, 0.25 / (a * b) - 1, 0.125 / (b * c**2) - 1, 0.125 / (c * a**2) - 1
+
+    assert feasible(run(cube(3, 1, 3), outputs, 50)).min() == pytest.approx(1.5, abs=1e-5)
+
+
+def test_a_spent_basin_is_left_for_a_deeper_one():
+    def outputs(x):
+        return [min(np.sum((x - 0.25) ** 2), 12 * np.sum((x - 0.85) ** 2) - 0.01)]
+
+    space = cube(2, 1)
+    state = ModelState(space)
+    spread = np.column_stack([np.linspace(0, 1, 8), np.linspace(1, 0, 8)])
+    crowd = np.random.default_rng(1).normal(0.25, 1e-6, (20, 2))
+    for point in [*spread, *crowd, np.array([0.8, 0.8])]:
+        state.samples.observe(result_at(space, outputs, point))
+    assert open_basin(state.samples) == 28
+    assert feasible(run(space, outputs, 40, state=state)).min() < 0
+
+
 def test_integers_and_choices_reach_their_best_values():
     space = Space((0, 50, 7, 40), (False, False, True, True), 2, 0)
 
@@ -171,8 +201,11 @@ def test_constant_objectives_do_not_hide_the_others(objectives):
         lambda x: 10 ** (600 * x - 300) - [0, 0, 1],
     ],
 )
-def test_degenerate_outputs_still_give_new_candidates(outputs):
-    assert len(np.unique(points(run(cube(3, 2, 1), outputs, 50, out=2)), axis=0)) >= 48
+@pytest.mark.parametrize(("objectives", "noisy"), [(2, False), (1, False), (2, True)])
+def test_degenerate_outputs_still_give_new_candidates(outputs, objectives, noisy):
+    space = cube(3, objectives, 3 - objectives)
+    results = run(space, outputs, 30, out=2, state=ModelState(space, noisy))
+    assert len(np.unique(points(results), axis=0)) >= (15 if noisy else 28)
 
 
 def test_a_huge_penalty_value_does_not_blind_the_model():

@@ -7,9 +7,11 @@ import pytest
 
 from mts_asktell import Optimizer, Problem
 from mts_asktell.search.adaptive import portfolio
+from mts_asktell.search.adaptive.aims import Aims
 from mts_asktell.search.adaptive.portfolio import LocalSearch
 from mts_asktell.search.adaptive.scale import Scale
 from mts_asktell.search.adaptive.searches.differential import differential
+from mts_asktell.search.contract import Result
 from tests.studies import BOX, box_values, run
 
 pytestmark = [pytest.mark.usefixtures("short_model_phase"), pytest.mark.filterwarnings("error")]
@@ -93,3 +95,13 @@ def test_one_extreme_trade_off_does_not_set_the_scale():
     for _ in range(100):
         scale.update(points, points.min(axis=0))
     assert scale.scaled((1.0, 1.0)) == pytest.approx([1, 1], abs=0.1)
+
+
+def test_a_result_beyond_the_ideal_is_taken_in_whatever_it_loses():
+    def result(*objectives):
+        return Result(np.array(objectives), objectives, (), 0.0)
+
+    piece = [result(first, 1 - first) for first in np.linspace(0.75, 0.8, 30).tolist()]
+    aims = Aims(piece, np.random.default_rng(1))
+    aims.offer(far := result(0.3, 0.9))
+    assert far in aims.incumbents

@@ -1,4 +1,7 @@
-"""What every strategy must do. The model's phase is cut short; it has tests of its own."""
+"""What every strategy must do.
+
+Most tests hurry the model's phase, so that they pass through each of its stages in 150 trials.
+"""
 
 import numpy as np
 import pytest
@@ -8,9 +11,17 @@ from tests.studies import BOX, MIXED, STRATEGIES, box_values, mixed_values, run
 
 pytestmark = [
     pytest.mark.parametrize("strategy", STRATEGIES),
-    pytest.mark.usefixtures("short_model_phase"),
+    pytest.mark.usefixtures("hurried_model_phase"),
     pytest.mark.filterwarnings("error"),
 ]
+
+
+@pytest.fixture
+def hurried_model_phase(monkeypatch):
+    counts = {"THOROUGH_UNTIL": 45, "ONE_MORE_EVERY": 15, "TAPER_FROM": 100, "ENDS_AT": 150}
+    for name, count in counts.items():
+        monkeypatch.setattr(f"mts_asktell.search.adaptive.model.share.{name}", count)
+    monkeypatch.setattr("mts_asktell.search.adaptive.strategy.ALONE_UNTIL", 35)
 
 
 def solved(problem, evaluate, strategy, budget, out=1):
@@ -20,14 +31,16 @@ def solved(problem, evaluate, strategy, budget, out=1):
     return optimizer
 
 
-def test_signs_and_units_of_objectives_change_no_candidate(strategy):
+def test_signs_and_units_of_outputs_change_no_candidate(strategy, monkeypatch):
+    monkeypatch.undo()  # the model's whole phase, at its true length
+
     def changed(x):
-        (first, second), constraints = box_values(x)
-        return [-first, second * 2**20], constraints
+        (first, second), (constraint,) = box_values(x)
+        return [-first, second * 2**20], [constraint * 2**20]
 
     flipped = Problem(**BOX.to_dict() | {"objectives": {"f1": "max", "f2": "min"}})
-    plain = solved(BOX, box_values, strategy, 4000).history()
-    np.testing.assert_array_equal(solved(flipped, changed, strategy, 4000).history().x, plain.x)
+    plain = solved(BOX, box_values, strategy, 3200).history()
+    np.testing.assert_array_equal(solved(flipped, changed, strategy, 3200).history().x, plain.x)
 
 
 @pytest.mark.parametrize("out", [1, 16, 300])
@@ -79,7 +92,12 @@ def test_an_added_point_steers_the_search(strategy, monkeypatch):
     def evaluate(x):
         return min(0.05, float(((x - needle) ** 2).sum())), ()
 
-    optimizer = Optimizer(Problem.box([0] * 6, [1] * 6, 1), budget=800, seed=1, strategy=strategy)
+    optimizer = Optimizer(
+        Problem.box([0] * 6, [1] * 6, 1),
+        budget=100 if strategy == "adaptive" else 800,
+        seed=1,
+        strategy=strategy,
+    )
     optimizer.add(needle + 0.05, *evaluate(needle + 0.05))
     run(optimizer, evaluate)
     assert optimizer.front().objectives.item() < 1e-3

@@ -14,7 +14,7 @@ RADIUS = 0.1
 """Of a basin, as a share of the cube's diagonal."""
 PATIENCE, PATIENCE_PER_VARIABLE = 8, 2
 """A basin is spent after so many results in it that brought nothing."""
-NOTHING = 1e-7
+NOTHING = 1e-9
 """A gain does not count if it is below this share of the way from the first results to the best."""
 CATCH_UP = 0.05
 """Nor does it if it is below this share of the basin's lag behind the best."""

@@ -22,6 +22,8 @@ LOCAL_REACH = 0.2, 2.0
 """The same, in distances to the (n + 1)th neighbour: a trust region that vain trials shrink."""
 LOCAL_OPTIMISM, WIDE_OPTIMISM = (0.1, 0.5), (0.2, 1.0)
 """Drawn anew for each fit. At 0.55 the acquisition takes the model's errors as it states them."""
+NOISY_OPTIMISM = 20.0
+"""A factor for one noisy objective, whose results teach nothing of its slope if they huddle."""
 SHORTEST_MOVE = 0.04
 """The share of the reach down to which descents and polishing moves are shortened at random."""
 POLISHED = 4
@@ -63,9 +65,12 @@ class Guide:
         if rivals is not frontier.rows:
             gains = Gains(frontier.scale(objectives[:, rivals]))
         optimism = moves.log_uniform(rng, *(WIDE_OPTIMISM if scope.wide else LOCAL_OPTIMISM), 1)
+        if state.noisy and self._space.objectives == 1:
+            optimism *= NOISY_OPTIMISM
         self._acquisition = Acquisition(gains, optimism.item())
         self._near = samples.points[model.rows]
-        if scope.wide:
+        # With noise, a vain trial is no sign that the step was too long.
+        if scope.wide or state.noisy:
             self._reach = model.radius * moves.log_uniform(rng, *WIDE_REACH, 1).item()
         else:
             neighbour = self._near[: self._space.dimension + 2][-1]
@@ -102,6 +107,7 @@ class Guide:
         points = known.settle_some(points) if known else self._space.snap(points)
         self._forecasts.append(self._model.forecast(points))
         scores = self._acquisition(self._model.inputs(points), self._forecasts[-1])
+        scores[np.isnan(scores)] = -np.inf
         scores[[point.tobytes() in self._known for point in points]] = -np.inf
         self._points = np.vstack([self._points, points])
         self._scores = np.append(self._scores, scores)

@@ -106,6 +106,7 @@ class Descents:
             np.hstack([normals, axes, -axes]),
             np.hstack([limits, above, below]),
         )
+        steps = np.where(np.isfinite(steps), steps, 0)
         there = np.clip(here + steps * units, self._low, self._high)
         slack = ON_BOUND * np.abs(steps * units).max(axis=1, keepdims=True)
         moved = points.copy()

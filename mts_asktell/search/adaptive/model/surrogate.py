@@ -27,7 +27,7 @@ EARLY = 100
 """Until the weights have had this many steps they are far off, so each fit takes one more."""
 FAILURE_WEIGHT = 3
 """A failure teaches less than an infeasible result, so the chance of one weighs more."""
-FAILS_ABOVE = 0.2
+FAILS_ABOVE = 0.1
 """The model of failure goes from 0 to 1. Drawn at a half, the line would lose every other trial."""
 FAILURE_DOUBT = 0.15
 """The most for that model's standard deviation, which a step inflates even deep among failures."""
