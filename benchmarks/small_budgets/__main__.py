@@ -9,15 +9,24 @@ from benchmarks.runner import Job, add_jobs_option, geometric_mean, print_table,
 from benchmarks.small_budgets import engine
 from benchmarks.small_budgets.comparison import Comparison
 from benchmarks.small_budgets.plots import save_plots
-from benchmarks.small_budgets.problems import CASES, HALVES, load
+from benchmarks.small_budgets.problems import HALVES, load
 from benchmarks.small_budgets.solvers import OUR_FOLDER, PARALLEL_BUDGET, PEERS
 
 BUDGETS = 100, 300, 1000, 3000
 SIZES = (30, 3), (1000, 3)  # variables and objectives, at which the model's cost is measured
 
 
+def halves(options: argparse.Namespace) -> dict[str, list[str]]:
+    return {half: HALVES[half] for half in options.halves}
+
+
+def compare(solvers: list[str], options: argparse.Namespace) -> Comparison:
+    problems = [name for half in options.halves for name in HALVES[half]]
+    return Comparison(solvers, problems, options.seeds, options.jobs)
+
+
 def peers(options: argparse.Namespace) -> None:
-    comparison = Comparison(["adaptive", "paper", *PEERS], list(CASES), options.seeds, options.jobs)
+    comparison = compare(["adaptive", "paper", *PEERS], options)
     budgets = [f"{budget:,}" for budget in BUDGETS]
 
     def summary(solver: str, problems: list[str], budget: int) -> str:
@@ -38,22 +47,22 @@ def peers(options: argparse.Namespace) -> None:
         (
             [f"`{solver}`", half, *(summary(solver, problems, budget) for budget in BUDGETS)]
             for solver in ("adaptive", "paper")
-            for half, problems in HALVES.items()
+            for half, problems in halves(options).items()
         ),
     )
-    for half, problems in HALVES.items():
+    for half, problems in halves(options).items():
         print_table(
             [f"Problem, {half} half", "Size", *budgets],
             ([name, shape(name), *(detail(name, each) for each in BUDGETS)] for name in problems),
         )
     if options.plots:
-        save_plots(comparison, options.plots)
+        save_plots(comparison, halves(options), options.plots)
 
 
 def parallel(options: argparse.Namespace) -> None:
-    comparison = Comparison(["adaptive", "16-out"], list(CASES), options.seeds, options.jobs)
+    comparison = compare(["adaptive", "16-out"], options)
     rows = []
-    for half, problems in HALVES.items():
+    for half, problems in halves(options).items():
         ratios = {p: comparison.over("16-out", "adaptive", p, PARALLEL_BUDGET) for p in problems}
         worst = max(ratios, key=ratios.__getitem__)
         mean = geometric_mean(ratios.values())
@@ -62,9 +71,9 @@ def parallel(options: argparse.Namespace) -> None:
 
 
 def sampler(options: argparse.Namespace) -> None:
-    comparison = Comparison(["sampler", "tpe"], list(CASES), options.seeds, options.jobs)
+    comparison = compare(["sampler", "tpe"], options)
     rows = []
-    for half, problems in HALVES.items():
+    for half, problems in halves(options).items():
         ratios = {problem: comparison.over("sampler", "tpe", problem, 300) for problem in problems}
         ahead = sum(ratio < 1 for ratio in ratios.values())
         behind = ", ".join(problem for problem, ratio in ratios.items() if ratio > 1) or "none"
@@ -88,6 +97,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", nargs="+", choices=parts, default=parts)
     parser.add_argument("--plots", type=Path, help="a folder for the convergence plots")
+    parser.add_argument("--halves", nargs="+", choices=HALVES, default=HALVES)
     parser.add_argument("--seeds", type=int, default=5)
     add_jobs_option(parser)
     options = parser.parse_args()

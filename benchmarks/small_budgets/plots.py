@@ -12,7 +12,6 @@ from matplotlib.figure import Figure
 
 from benchmarks.runner import geometric_mean
 from benchmarks.small_budgets.comparison import Comparison
-from benchmarks.small_budgets.problems import HALVES
 from benchmarks.small_budgets.solvers import SOLVERS
 
 BUDGETS = np.geomspace(30, 3000, 17).round().astype(int)
@@ -26,14 +25,15 @@ LINES = {
 }
 
 
-def save_plots(comparison: Comparison, folder: Path) -> None:
+def save_plots(comparison: Comparison, halves: dict[str, list[str]], folder: Path) -> None:
     def mean_gap(problems: list[str], solver: str, budget: int) -> float:
         return geometric_mean(comparison.gap(solver, problem, budget) for problem in problems)
 
-    halves = {f"{half} half": partial(mean_gap, names) for half, names in HALVES.items()}
-    _save(halves, columns=2, inches=4.5, path=folder / "small-budgets.png")
-    each = {problem: partial(mean_gap, [problem]) for problem in HALVES["held-out"]}
-    _save(each, columns=4, inches=2.6, path=folder / "small-budgets-held-out.png")
+    means = {f"{half} half": partial(mean_gap, names) for half, names in halves.items()}
+    if len(means) > 1:
+        _save(means, columns=2, inches=4.5, path=folder / "small-budgets.png")
+    if each := {problem: partial(mean_gap, [problem]) for problem in halves.get("held-out", [])}:
+        _save(each, columns=4, inches=2.6, path=folder / "small-budgets-held-out.png")
 
 
 def _save(

@@ -14,7 +14,6 @@ ABLATIONS: dict[str, dict[str, Any]] = {
     "extensions": {f"{SEARCH}.gains.EXTENSION": 1e-300},
     "local-model": {f"{SEARCH}.state.FLOORS": np.array([0, 1.0])},
     "wide-model": {f"{SEARCH}.state.FLOORS": np.array([1.0, 0])},
-    "repairs": {f"{SEARCH}.search.REPAIRS": 0},
     "learned-kernel": {f"{MODELS}.kernel_weights.RATE": 0.0},
     "input-bends": {f"{MODELS}.kernel_weights.STEEPEST": 0.0},
     "output-warps": {f"{MODELS}.warp.STRENGTHS": np.empty(0)},

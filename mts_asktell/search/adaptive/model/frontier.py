@@ -37,6 +37,8 @@ class Frontier:
             self.extent = np.where(self.extent > 0, self.extent, self._usual_distance())
         self.front = self.scale(samples.front_objectives)
         self.gains = Gains(self.front)
+        self._judged: Result | None = None
+        self._progress = 0.0
 
     def _usual_distance(self) -> Array:
         """A scale for objectives in which the front has no extent."""
@@ -51,19 +53,21 @@ class Frontier:
             scaled: Array = np.clip((objectives - self._ideal) / self.extent, -FARTHEST, FARTHEST)
         return scaled
 
-    def gain(self, result: Result) -> float:
-        """What the result adds to this front, or would add if it were feasible; from 0 to 1."""
-        if result.failed or not len(self.rows):
+    def progress(self, result: Result) -> float:
+        """From 0 to 1: the gain to this front or, while there is none, the violation removed."""
+        # Both the scopes' and the routes' credit ask about each result.
+        if result is not self._judged:
+            self._judged, self._progress = result, self._measure(result)
+        return self._progress
+
+    def _measure(self, result: Result) -> float:
+        if result.failed or (len(self.rows) and result.violation > 0):
             return 0.0
         with np.errstate(over="ignore", under="ignore"):
+            if not len(self.rows):
+                return self._violations.share_removed(HEADROOM * np.array(result.constraints))
             objectives = self.scale(HEADROOM * np.array(result.objectives)[:, None])
             return min(1.0, self.gains.certain(objectives))
-
-    def progress(self, result: Result) -> float:
-        """The gain of a feasible result or, while there is none, the share of violation removed."""
-        if len(self.rows) or result.failed:
-            return 0.0 if result.violation > 0 else self.gain(result)
-        return self._violations.share_removed(HEADROOM * np.array(result.constraints))
 
     def parent(self, rng: np.random.Generator) -> Array:
         """A point to move from: on the front, or among the least violating while there is none."""

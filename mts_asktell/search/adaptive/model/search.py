@@ -19,8 +19,6 @@ Pending: TypeAlias = Callable[[], Sequence[Array]]
 
 LATEST_PENDING = 128
 """Only so many of the trials out are looked at, so that thousands cost no more."""
-REPAIRS = 2
-"""Moves from a point that would extend the front if it were feasible."""
 MEMORY = 0.98
 """What is left of a scope's gain after one more result."""
 ELSEWHERE = 0.75
@@ -37,18 +35,12 @@ def model_search(state: ModelState, pending: Pending, rng: np.random.Generator) 
             yield _blind_move(state, rng)
             continue
         (turn,) = state.credit.draw(rng, 1)
-        repaired = None
-        for _ in range(1 + REPAIRS):
-            frontier = state.frontier()
-            # Ratios of extreme values may overflow, and are then clipped.
-            with np.errstate(over="ignore", under="ignore"):
-                candidate = _guided_move(state, state.scopes[turn], repaired, pending, rng)
-            state.proposed += 1
-            result = yield candidate
-            state.credit.record(turn, frontier.progress(result), MEMORY)
-            if result.violation <= 0 or frontier.gain(result) <= 0:
-                break
-            turn, repaired = 0, result.point
+        frontier = state.frontier()
+        # Ratios of extreme values may overflow, and are then clipped.
+        with np.errstate(over="ignore", under="ignore"):
+            candidate = _guided_move(state, state.scopes[turn], pending, rng)
+        state.proposed += 1
+        state.credit.record(turn, frontier.progress((yield candidate)), MEMORY)
 
 
 def _needs_initial_design(state: ModelState, pending: Pending) -> bool:
@@ -59,32 +51,21 @@ def _needs_initial_design(state: ModelState, pending: Pending) -> bool:
 
 
 def _guided_move(
-    state: ModelState,
-    scope: Scope,
-    repaired: Array | None,
-    pending: Pending,
-    rng: np.random.Generator,
+    state: ModelState, scope: Scope, pending: Pending, rng: np.random.Generator
 ) -> Array:
-    if repaired is None and scope.spares:
-        candidate = scope.spares.pop(0)
-    else:
-        guide = _guide(state, scope, repaired, rng)
+    if not scope.spares:
+        guide = _guide(state, scope, rng)
         if out := pending()[-LATEST_PENDING:]:
             guide.avoid(np.array(out))
-        most = candidates_per_fit(state.proposed) if repaired is None else 1
-        candidate, *spares = guide.candidates(most)
-        scope.spares += spares
+        scope.spares = guide.candidates(candidates_per_fit(state.proposed))
+    candidate = scope.spares.pop(0)
     if not state.samples.holds(candidate):
         return candidate
     return candidate.view(Repeat) if state.noisy else _blind_move(state, rng)
 
 
-def _guide(
-    state: ModelState, scope: Scope, repaired: Array | None, rng: np.random.Generator
-) -> Guide:
+def _guide(state: ModelState, scope: Scope, rng: np.random.Generator) -> Guide:
     samples = state.samples
-    if repaired is not None:
-        return Guide(state, scope, repaired, rng)
     has_one_best = samples.space.objectives == 1 and len(samples.front) and not state.noisy
     if has_one_best and not scope.wide and rng.random() < ELSEWHERE:
         row = open_basin(samples)
