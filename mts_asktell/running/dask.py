@@ -41,7 +41,9 @@ def dask_cluster(address: str, evaluator: Any, workers: int | None = None) -> It
             if not client.nthreads():
                 print(f"The cluster at {address} has no workers yet; waiting.", file=sys.stderr)
             evaluate = partial(evaluate_on_worker, name)
-            yield DaskPool(client.get_executor(), evaluate, workers, with_params=True)
+            yield DaskPool(
+                client.get_executor(), evaluate, workers, with_params=True, may_crash=False
+            )
         finally:
             if client.status == "running":  # with the scheduler gone, its workers close anyway
                 with suppress(Exception):

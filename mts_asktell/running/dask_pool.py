@@ -9,16 +9,17 @@ from collections import Counter
 from collections.abc import Collection
 from concurrent.futures import Future
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 from distributed import KilledWorker
 
-from .dask_worker import MACHINE, run_on_worker
+from .dask_worker import MACHINE, in_own_process, run_on_worker
 from .loop import WAKE_SECONDS
 from .pool import Evaluate, ExecutorLost, Outcome, Pool, RunAgain, Task, describe
 
 # Dask cannot tell a worker whose batch job has ended from one that the trial has crashed, and gives
-# up after 4. A trial that really kills workers must still fail before it has emptied the cluster.
+# up after 4. A trial that is longer than the batch jobs, or exhausts memory, must still end.
 MOST_LOST_WORKERS = 12
 
 
@@ -28,10 +29,17 @@ class DaskPool(Pool):
     Args:
         executor: From `client.get_executor()`, whose options are kept.
         workers: Trials in flight. None is as many as the cluster has threads at the time.
+        may_crash: `evaluate` runs the user's code in the worker's own process. A trial under which
+            workers have ended then gets a process apart, where a crash fails only that trial.
     """
 
     def __init__(
-        self, executor: Any, evaluate: Evaluate, workers: int | None, with_params: bool
+        self,
+        executor: Any,
+        evaluate: Evaluate,
+        workers: int | None,
+        with_params: bool,
+        may_crash: bool,
     ) -> None:
         self._executor = executor
         self._client = executor._client  # noqa: SLF001
@@ -40,6 +48,7 @@ class DaskPool(Pool):
         self._evaluate = evaluate
         self._workers = workers
         self._with_params = with_params
+        self._may_crash = may_crash
         self._threads: dict[str, int] = {}
         self._counted_at = -math.inf
         self._held: dict[Future[Any], tuple[int, set[str]]] = {}
@@ -59,12 +68,15 @@ class DaskPool(Pool):
     def submit(self, task: Task, barred: Collection[str]) -> Future[Any]:
         trial = task.trial
         arguments = trial.id, trial.x, trial.params if self._with_params else {}
+        evaluate = self._evaluate
+        if self._may_crash and trial.id in self._lost_workers and not task.is_probe:
+            evaluate = partial(in_own_process, evaluate)
         allowed = self._allowed(task, barred)
         where = {"workers": sorted(allowed), "allow_other_workers": False} if allowed else {}
         try:
             # Were it pure, Dask could answer a probe from its memory of the trial.
             future: Future[Any] = self._executor.submit(
-                run_on_worker, self._evaluate, *arguments, pure=False, **where
+                run_on_worker, evaluate, *arguments, pure=False, **where
             )
         except Exception as error:
             raise ExecutorLost(f"Dask refused a trial: {describe(error)}") from error

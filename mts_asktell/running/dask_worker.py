@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import asyncio
+import math
 import multiprocessing
 import os
 import time
-from contextlib import suppress
+from contextlib import closing, suppress
 from typing import Any
 
 import cloudpickle
@@ -18,6 +19,7 @@ from mts_evaluators.simulator.processes import SECONDS_BETWEEN_SIGNALS
 from ..problem.variables import Value
 from ..search.contract import Array
 from .pool import Evaluate, Outputs, UnfitMachine, describe
+from .processes import InWorkers
 
 # The attribute of an exception that names the worker on which it was raised.
 MACHINE = "_mts_machine"
@@ -43,6 +45,12 @@ def run_on_worker(evaluate: Evaluate, *arguments: Any) -> tuple[bytes, str]:
     except Exception as error:
         vars(error)[MACHINE] = address
         raise
+
+
+def in_own_process(evaluate: Evaluate, *arguments: Any) -> Outputs:
+    with closing(InWorkers(evaluate, math.inf)) as apart:
+        outputs: Outputs = apart(*arguments)
+    return outputs
 
 
 def _pickled(outputs: Outputs) -> bytes:

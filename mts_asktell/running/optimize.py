@@ -224,7 +224,7 @@ def _on_executor(
     if dask and isinstance(executor, dask.ClientExecutor):
         from .dask_pool import DaskPool
 
-        return DaskPool(executor, evaluate, workers, named)
+        return DaskPool(executor, evaluate, workers, named, may_crash=True)
     if isinstance(executor, ProcessPoolExecutor):
         from .processes import Shipped
         from .rescue import RescuingExecutor

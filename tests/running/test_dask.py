@@ -8,6 +8,7 @@ import time
 from contextlib import contextmanager
 from functools import partial
 
+import dask
 import psutil
 import pytest
 from distributed import Client, LocalCluster, get_worker
@@ -292,11 +293,11 @@ def test_a_trial_outlasts_four_workers_whose_batch_jobs_end(folder):
         (folder / "gate").touch()
         run = mts_run(folder, cluster.scheduler_address, "study.toml", "--budget", "1")
         for started in range(1, 5):
-            with worker_process(cluster):
+            with worker_process(cluster, "--no-nanny"):
                 until(lambda n=started: len(os.listdir(folder / "waiting")) == n)
         (folder / "gate").unlink()
         cluster.scale(1)
-        finish(run)
+        assert "Trial 0 is reopened" in finish(run)
     assert_complete(folder / "study.mtslog", 1)
 
 
@@ -309,6 +310,25 @@ def test_a_simulator_does_not_inherit_the_nannys_single_thread(folder, monkeypat
         with Client(cluster, set_as_default=False) as client:
             assert set(client.run(os.getenv, "OMP_NUM_THREADS").values()) == {"1"}
     assert front.objectives.tolist() == [[0, 6]]
+
+
+def test_a_function_that_crashes_fails_without_emptying_the_cluster(tmp_path):
+    def crash(x):
+        if x[0] == 0.5:
+            with open(tmp_path / "crashes", "a") as crashes:
+                crashes.write("x")
+            os._exit(1)
+        return x[0], 1 - x[0]
+
+    with (
+        dask.config.set({"distributed.scheduler.allowed-failures": 0}),
+        local_cluster(1) as cluster,
+        Client(cluster, set_as_default=False) as client,
+    ):
+        optimize_on(client, crash, tmp_path / "log", budget=2, workers=1, start=[[0.5]])
+    reasons = read_log(tmp_path / "log").history().reasons
+    assert ("the worker process died" in reasons[0], reasons[1]) == (True, "")
+    assert (tmp_path / "crashes").read_text() == "xx"
 
 
 def test_a_result_that_cannot_be_pickled_is_an_error(client, tmp_path):

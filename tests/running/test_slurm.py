@@ -300,6 +300,19 @@ def test_a_kill_around_sbatch_submits_nothing_twice(cluster, mts, script):
     assert len(calls()) == len(cluster.jobs("all").keys() - before) == 2
 
 
+def test_a_job_that_is_in_the_queue_twice_runs_once(mts):
+    wrap("sbatch", 'real "$@" > /dev/null; real "$@"')
+    mts("run", study(2, "sleep 1"), "--slurm", "--workers", 2).ok()
+    assert (failures(2), len(calls())) == ({}, 2)
+
+
+def test_a_trial_whose_jobs_are_always_lost_fails_in_the_end(mts, monkeypatch):
+    monkeypatch.setattr("mts_asktell.running.slurm.pool.MOST_LOST_JOBS", 2)
+    mts("run", study(1, 'scancel "$SLURM_JOB_ID"; sleep 60'), "--slurm", "--keep-going").ok()
+    assert "was cancelled, the last of 2" in failures(1)[0]
+    assert len(calls()) == 2
+
+
 def test_a_kill_just_before_a_result_is_logged_does_not_lose_it(mts):
     study(1)
     dying = "import os, mts_asktell\nmts_asktell.Optimizer.tell = lambda *_: os._exit(9)\n"
