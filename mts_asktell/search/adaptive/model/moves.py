@@ -64,7 +64,8 @@ def scatter(
     steps *= log_uniform(rng, shrink, 1, len(steps))
     steps *= np.minimum(1, reach / (np.sqrt(squared_norms(steps))[:, None] + SMALLEST))
     if not len(space.discrete):
-        return np.clip(starts + steps, 0, 1)
+        points: Array = np.clip(starts + steps, 0, 1)
+        return points
     # A step shorter than a level is taken now and then.
     moved = steps[:, space.discrete] != 0
     levels = np.array(space.levels, dtype=float)[space.discrete]
