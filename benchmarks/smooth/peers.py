@@ -1,6 +1,7 @@
 """Run the Gaussian-process peers, and write what they reached to `recorded.json`.
 
-This needs torch and botorch, and hours of CPU. Saved runs are not repeated.
+This needs torch and botorch, and hours of CPU. A recorded run is not repeated, so delete the file
+and `benchmarks/runs/smooth` to measure again.
 """
 
 from __future__ import annotations
@@ -9,6 +10,8 @@ import argparse
 import json
 import warnings
 from importlib.metadata import version
+from itertools import product
+from typing import Any
 
 import botorch
 import numpy as np
@@ -27,7 +30,6 @@ from benchmarks.small_budgets.scoring import REFERENCE_POINT, hypervolume
 from benchmarks.smooth.problems import CASES, FROM_BOTORCH, load
 from benchmarks.smooth.recorded import BUDGETS, PATH
 
-SEEDS = 1, 2, 3
 SAMPLES, RAW_SAMPLES, RESTARTS = 128, 512, 10
 """qLogNEHVI's Monte Carlo samples, and the points and restarts with which it is maximised."""
 
@@ -111,37 +113,45 @@ def _solve(peer: str, name: str, seed: int) -> dict[str, np.ndarray]:
     return {"objectives": recorder.feasible_objectives()}
 
 
-def _summary(name: str) -> dict[str, object]:
-    """The problem's scale, and the hypervolumes of every saved run."""
+def _new_entry(name: str) -> dict[str, Any]:
     reference = reference_job(name).load()
-    scale = reference["ideal"], reference["nadir"]
-    found, peers = [reference["front"]], {}
-    for peer, (_, most) in PEERS.items():
-        jobs = (peer_job(peer, name, seed) for seed in SEEDS)
-        if runs := [job.load() for job in jobs if job.path.exists()]:
-            found += [run["objectives"] for run in runs]
-            peers[peer] = {
-                str(budget): [round(hypervolume(r["objectives"][:budget], *scale), 6) for r in runs]
-                for budget in BUDGETS
-                if budget <= most
-            } | {"cpu_seconds": [round(float(run["cpu_seconds"])) for run in runs]}
-    best = hypervolume(np.vstack(found), *scale)
-    return {"ideal": scale[0].tolist(), "nadir": scale[1].tolist(), "best": best, "peers": peers}
+    return {key: reference[key].tolist() for key in ("ideal", "nadir")} | {"best": 0, "peers": {}}
+
+
+def _seeds_recorded(entry: dict[str, Any], peer: str) -> int:
+    return len(entry["peers"].get(peer, {}).get("cpu_seconds", ()))
+
+
+def _record(entry: dict[str, Any], name: str, peer: str, run: dict[str, np.ndarray]) -> None:
+    scale = np.array(entry["ideal"]), np.array(entry["nadir"])
+    figures = entry["peers"].setdefault(peer, {})
+    for budget in BUDGETS:
+        if budget <= PEERS[peer][1]:
+            reached = hypervolume(run["objectives"][:budget], *scale)
+            figures.setdefault(str(budget), []).append(round(reached, 6))
+    figures.setdefault("cpu_seconds", []).append(round(float(run["cpu_seconds"])))
+    united = np.vstack([reference_job(name).load()["front"], run["objectives"]])
+    entry["best"] = max(entry["best"], hypervolume(united, *scale))
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--peers", nargs="*", choices=PEERS, default=PEERS)
-    parser.add_argument("--seeds", nargs="+", type=int, choices=SEEDS, default=SEEDS)
+    parser.add_argument("--seeds", type=int, default=3)
     add_jobs_option(parser)
     options = parser.parse_args()
     run_jobs([reference_job(name) for name in CASES], options.jobs)
-    for seed in options.seeds:
-        run_jobs([peer_job(p, name, seed) for p in options.peers for name in CASES], options.jobs)
     entries = {"versions": {each: version(each) for each in ("optuna", "botorch", "pymoo")}}
-    entries |= {name: _summary(name) for name in CASES}
-    lines = (f"{json.dumps(key)}: {json.dumps(value)}" for key, value in entries.items())
-    PATH.write_text("{\n" + ",\n".join(lines) + "\n}\n")
+    entries |= {name: _new_entry(name) for name in CASES}
+    if PATH.exists():
+        entries |= json.loads(PATH.read_text())
+    for seed, peer in product(range(1, options.seeds + 1), options.peers):
+        names = [name for name in CASES if _seeds_recorded(entries[name], peer) < seed]
+        run_jobs([peer_job(peer, name, seed) for name in names], options.jobs)
+        for name in names:
+            _record(entries[name], name, peer, peer_job(peer, name, seed).load())
+        lines = (f"{json.dumps(key)}: {json.dumps(value)}" for key, value in entries.items())
+        PATH.write_text("{\n" + ",\n".join(lines) + "\n}\n")
 
 
 if __name__ == "__main__":
