@@ -5,6 +5,7 @@ import logging
 import socket
 import stat
 from collections.abc import Iterator
+from importlib import import_module
 from pathlib import Path
 
 import zmq
@@ -79,7 +80,9 @@ class Listener:
 
 def listen(access: Access) -> contextlib.closing[Listener]:
     raise_open_file_limit()
+    # Connections may use up the open files, so what would be loaded on first use is loaded now.
     build_parsers()
+    import_module("numpy.ma")  # by the median of a noisy study's model
     return contextlib.closing(Listener(access))
 
 

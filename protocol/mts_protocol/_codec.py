@@ -53,7 +53,9 @@ def _decode_json(frame: bytes, most_containers: int | None) -> object:
     if most_containers and frame.count(b"[") + frame.count(b"{") > most_containers:
         raise _TooManyContainersError(most_containers)
     try:
-        return pydantic_core.from_json(frame.decode("utf-8-sig", errors="replace"))
+        # The codec "utf-8-sig" is imported on first use, when a server may have no file to spare.
+        text = frame.removeprefix(_BYTE_ORDER_MARK).decode(errors="replace")
+        return pydantic_core.from_json(text)
     except ValueError as error:
         raise ValueError(f"the frame is not valid JSON: {error}") from None
 

@@ -81,6 +81,48 @@ def test_a_hard_limit_that_is_too_low_gets_a_notice(run):
         assert peers[0].recv_json()["trials"]
 
 
+STUDY = """
+budget = 60
+stall = 50
+[variables]
+a = { low = 0, high = 1 }
+b = { low = 1, high = 9, type = "int" }
+c = { choices = ["steel", "oak"] }
+[objectives]
+f = "min"
+g = "max"
+[constraints]
+h = "<= 0.8"
+"""
+
+
+@pytest.mark.parametrize("options", [[], ["--noisy"], ["--strategy", "paper"]])
+def test_nothing_is_imported_while_connections_may_hold_every_file(run, options):
+    address = free_address()
+    (run.folder / "study.toml").write_text(STUDY)
+    python = sys.executable, "-X", "importtime", "-m", "mts_asktell"
+    server = run.start(*python, "serve", "study.toml", "--bind", address, *options)
+    wait_until(lambda: "Serving" in server.output())
+    with Client(address, patience=WAIT) as client, raw_socket(zmq.DEALER) as peer:
+        client.describe()
+        for count in range(30):
+            (trial,) = client.ask().trials
+            a, b = trial.params["a"], trial.params["b"]
+            client.heartbeat([trial.id])
+            if count % 7 == 3:
+                client.fail(trial.id, "diverged")
+            else:
+                client.tell(trial.id, [a + b, a * b], [a], {"extra": a})
+        client.reopen(client.ask().trials[0].id)
+        assert client.front(5)
+        assert client.status().evaluated == 30
+        peer.connect(address)
+        for request in b'{"op": "status"}', b'{"op": "tell"}', b"{", b"\xc1":
+            peer.send(request)
+            assert peer.recv()
+    assert re.findall(r"import time.*\| +(\S+)", server.output().partition("Serving")[2]) == []
+
+
 def test_a_flood_of_asks_makes_only_so_many_trials(monkeypatch):
     monkeypatch.setattr(service, "MOST_PENDING", 15)
     server = InMemory()
