@@ -23,6 +23,12 @@ from .pool import Evaluate, ExecutorLost, Outcome, Pool, RunAgain, Task, describ
 MOST_LOST_WORKERS = 12
 
 
+def _is_dropped_result(error: BaseException | None) -> bool:
+    """If a worker ends just as its result is fetched, Dask tries to unpack that as an exception."""
+    is_dasks = isinstance(error, ValueError) and not hasattr(error, MACHINE)
+    return is_dasks and "values to unpack" in str(error)
+
+
 class DaskPool(Pool):
     """Knows which worker ran each trial, so that a broken one can be left out.
 
@@ -101,6 +107,8 @@ class DaskPool(Pool):
         outcome = super().outcome(future)
         if isinstance(outcome.error, KilledWorker):
             return self._after_lost_workers(self._held[future][0], outcome.error)
+        if _is_dropped_result(outcome.error):
+            return Outcome(error=RunAgain("its worker ended as the result arrived"))
         if outcome.error is not None:
             return outcome._replace(machine=self._known(getattr(outcome.error, MACHINE, None)))
         pickled, machine = future.result()

@@ -7,11 +7,13 @@ import threading
 import time
 from contextlib import contextmanager
 from functools import partial
+from itertools import count
+from types import SimpleNamespace
 
 import dask
 import psutil
 import pytest
-from distributed import Client, LocalCluster, get_worker
+from distributed import Client, LocalCluster, cfexecutor, get_worker
 
 from mts_asktell import Problem, load_study, optimize, read_log
 from mts_asktell.log.replay import verify
@@ -335,6 +337,19 @@ def test_a_result_that_cannot_be_pickled_is_an_error(client, tmp_path):
     with pytest.raises(TypeError, match="result cannot be pickled"):
         optimize_on(client, lambda x: (x[0], threading.Lock()), tmp_path / "log")
     assert read_log(tmp_path / "log").evaluated == 0
+
+
+def test_a_result_that_dask_drops_as_it_arrives_is_no_failure(client, tmp_path, monkeypatch):
+    cascade, calls = cfexecutor._cascade_future, count()
+
+    def losing_the_third(future, outer):
+        lost = SimpleNamespace(_result=future._result, status="lost")
+        return cascade(lost if next(calls) == 2 else future, outer)
+
+    monkeypatch.setattr(cfexecutor, "_cascade_future", losing_the_third)
+    optimize_on(client, lambda x: (1, 2), tmp_path / "log")
+    study = read_log(tmp_path / "log")
+    assert (study.failed, next(calls)) == (0, study.evaluated + 1)
 
 
 def test_a_scheduler_that_is_lost_under_optimize_is_an_error(tmp_path):
