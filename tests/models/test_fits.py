@@ -50,10 +50,12 @@ def test_the_likelihoods_gradient_agrees_with_differences(fit, monkeypatch):
     for name in "levels", "offsets":
         entries = getattr(weights, name)[0]
         for index in np.ndindex(entries.shape):
-            before = likelihood()
-            entries[index] += 1e-5
+            middle, sides = entries[index], []
+            for entries[index] in middle - 1e-5, middle + 1e-5:
+                sides.append(likelihood())
+            entries[index] = middle
             slope = getattr(gradients[0], name)[0][index]
-            assert (likelihood() - before) / 1e-5 == pytest.approx(slope, abs=0.01)
+            assert (sides[1] - sides[0]) / 2e-5 == pytest.approx(slope, abs=0.01)
 
 
 def test_quadratic_programs_with_a_curved_and_with_a_flat_objective():
