@@ -51,8 +51,11 @@ def cross_validate(regression: Regression, probes: Array, learners: NDArray[np.i
         outcome = _left_out(data, settings, solution, groups[fold::folds])
         values[fold::folds], scores[fold::folds] = outcome
     actual = data.means[tested]
+    unexplained = weights @ (values - actual) ** 2
     variance = weights @ (actual - weights @ actual) ** 2 or data.means.var()
-    quality = 1 - weights @ (values - actual) ** 2 / variance if variance else 0.0
+    # Results down a narrow well vary far more than the space does, and would flatter any miss.
+    variance = min(variance, regression.values(probes).var() + unexplained)
+    quality = 1 - unexplained / variance if variance else 0.0
     reach = np.quantile(scores, COVERED, weights=weights, method="inverted_cdf")
     return Validation(float(quality), max(1.0, float(reach) / NORMAL_QUANTILE))
 

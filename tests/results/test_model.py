@@ -152,6 +152,17 @@ def test_noise_and_ruggedness_have_poor_quality(count):
     assert max(sampled(problem, function, count).model().quality().values()) < 0.4
 
 
+def test_a_well_that_the_search_went_down_does_not_hide_a_rugged_plateau():
+    def ackley(x):
+        return -20 * np.exp(-0.2 * np.sqrt(np.mean(x**2))) - np.exp(np.cos(2 * np.pi * x).mean())
+
+    optimizer, rng = Optimizer(Problem.box([-32] * 5, [32] * 5, 1)), np.random.default_rng(3)
+    for x in rng.uniform(-32, 32, (60, 5)) * np.clip(np.geomspace(2, 0.02, 60), 0, 1)[:, None]:
+        optimizer.add(x, [ackley(x)])
+    (quality,) = optimizer.model().quality().values()
+    assert quality < 0.4
+
+
 def test_too_few_results_claim_nothing():
     problem = Problem(box("a"), {"f": "min"})
     with pytest.raises(ValueError, match="no trial has a result"):
