@@ -34,6 +34,8 @@ FIRST_NOISES = (-14.0, -7.0, -2.0)
 """The descent starts at the likeliest of these, since noise and ruggedness are separate optima."""
 MORE_NOISES = np.arange(-22.0, 0.0, 2.5)
 """The levels tried for the noise that only near neighbours show."""
+HOPELESS = 20.0
+"""Once more noise has cost the logarithm of the likelihood this much, no higher level is tried."""
 NOISY, RUGGED_SCALE = 0.03, 2.0
 """A fit that misses by this share of the spread is tried again, from scales e² times shorter."""
 STEPS, TOLERANCE = 80, 0.05
@@ -213,10 +215,14 @@ def learn_from(data: Observations, rows: NDArray[np.intp]) -> Hyperparameters:
     if len(rows) == len(data):
         return settings
     posterior, (first, second) = Posterior(data), settings.log_noises
-    tried = [[first, second], *([level, second] for level in MORE_NOISES if level > first)]
-    return min(
-        (settings._replace(log_noises=np.array(each)) for each in tried), key=posterior.misfit
-    )
+    least = posterior.misfit(settings)
+    for level in MORE_NOISES[first < MORE_NOISES]:
+        noisier = settings._replace(log_noises=np.array([level, second]))
+        if (misfit := posterior.misfit(noisier)) < least:
+            settings, least = noisier, misfit
+        elif misfit > least + HOPELESS:
+            break
+    return settings
 
 
 def _usual_size(values: Array) -> float:

@@ -28,10 +28,10 @@ MOST_CANDIDATES = 20_000
 """Spreading costs candidates times points, so a long study offers only a sample."""
 PROBES = 256
 """Enough that most results with room around them are tested."""
-SOBOL_POINTS, SOBOL_WORK, FEWEST_SOBOL_POINTS = 8192, 1.2e8, 256
+SOBOL_POINTS, SOBOL_WORK, FEWEST_SOBOL_POINTS = 8192, 3e7, 256
 """The most points, good for about 0.005, and the kernel entries that all outputs may cost."""
-FULL_EFFORT, LEAST_EFFORT = 12, 0.25
-"""Beyond this many outputs each model holds fewer points, down to this share."""
+FULL_SIZE, FULL_LEARNING, LEAST_SHARE = 12, 3, 1 / 3
+"""Beyond so many outputs a model holds fewer points, and learns from fewer, down to this share."""
 
 
 class Fits:
@@ -49,8 +49,8 @@ class Fits:
         }
         exact = exact_names(self.problem)
         self.names = list(dict.fromkeys([*self._columns, *exact]))
-        effort = float(np.clip(np.sqrt(FULL_EFFORT / len(self.names)), LEAST_EFFORT, 1.0))
-        self._most_points, self._learners = int(effort * MOST_POINTS), int(effort * MOST_LEARNERS)
+        self._most_points = _shared_out(MOST_POINTS, FULL_SIZE, len(self.names))
+        self._learners = _shared_out(MOST_LEARNERS, FULL_LEARNING, len(self.names))
         self.held = min(int(self._usable.sum()), self._most_points)
         """The most results that any model holds."""
         self._chosen: dict[bytes, NDArray[np.intp]] = {}
@@ -117,6 +117,10 @@ class Fits:
         on_front = _farthest(minimised[best], int(FRONT_SHARE * self._most_points))
         overall = rows[_farthest(self._points[rows], self._most_points - len(on_front))]
         return np.append(overall, np.setdiff1d(feasible[best[on_front]], overall))
+
+
+def _shared_out(points: int, served_in_full: int, outputs: int) -> int:
+    return int(points * np.clip(np.sqrt(served_in_full / outputs), LEAST_SHARE, 1.0))
 
 
 def _farthest(points: Array, count: int) -> NDArray[np.intp]:
