@@ -76,6 +76,11 @@ def report(title: str, halves: list[str], seeds: int) -> None:
     headings = [text for budget in BUDGETS for text in (f"At {budget}", "Best peer", "Ratio")]
     print_table(["Problem", "Half", *headings], rows)
     ratios["all"] = [ratio for half in halves for ratio in ratios[half]]
+    names = [name for half in halves for name in SETS[title][half]]
+    for peer in PEERS[title]:
+        alone = [compare(name, (peer,), seeds)[1] for name in names]
+        if np.all(alone):  # a ratio is 0 where the peer found no feasible point
+            ratios[f"all, against {peer} alone"] = alone
     print_table(
         [f"{title}: geometric mean", *(f"At {budget}" for budget in BUDGETS)],
         [
