@@ -56,7 +56,7 @@ def ablation(seeds: int) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seeds", type=int, default=5)
+    parser.add_argument("--seeds", type=int, default=20)
     parser.add_argument("--ablation", action="store_true", help="remove one part at a time")
     add_jobs_option(parser)
     options = parser.parse_args()
