@@ -4,7 +4,6 @@ import re
 import signal
 import subprocess
 import sys
-import time
 from pathlib import Path
 
 import numpy as np
@@ -14,6 +13,7 @@ from mts_asktell import Optimizer, read_log
 from mts_asktell.files.study import load_study
 from mts_evaluators import cec2009
 from tests.cli.studies import logged, write
+from tests.waiting import wait_until
 
 MTS = [sys.executable, "-m", "mts_asktell"]
 QUICK = ["--seed", "1", "--strategy", "paper"]
@@ -27,13 +27,6 @@ def shell_study(script, budget=12):
         '[variables]\nx = { low = 0, high = 1 }\n[objectives]\nf = "min"\ng = "max"\n'
         f'[simulator]\ncommand = ["sh", "sim.sh", "{{{{x}}}}", "{Path.cwd()}"]\nworkdir = "work"\n',
     )
-
-
-def wait_until(condition):
-    deadline = time.monotonic() + 120
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.05)
 
 
 def test_a_builtin_run_ends_with_a_summary_and_is_otherwise_quiet(mts):

@@ -20,7 +20,8 @@ from mts_asktell.cli.mistakes import explain
 from mts_asktell.files.study import load_study
 from mts_evaluators import cec2009
 from mts_protocol import Client, _address, _client
-from tests.server.harness import WAIT, ends, paper, serving, wait_until
+from tests.server.harness import WAIT, ends, paper, serving
+from tests.waiting import wait_until
 
 STUDY = """
 [variables]

@@ -12,8 +12,9 @@ from benchmarks.serving import free_address
 from mts_asktell import Problem
 from mts_evaluators import cec2009
 from mts_protocol import Client
-from tests.server.harness import REPOSITORY, ends, paper, serving, wait_until
+from tests.server.harness import REPOSITORY, ends, paper, serving
 from tests.tools import require
+from tests.waiting import wait_until
 
 CF1 = cec2009.get("CF1")
 PROBLEM = Problem.box(CF1.lower, CF1.upper, CF1.objectives, CF1.constraints)

@@ -7,13 +7,12 @@ import shutil
 import socket
 import subprocess
 import tempfile
-import time
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 from tests.tools import require
+from tests.waiting import wait_until
 
-PATIENCE = 120
 SEARCH_PATH = os.pathsep.join([os.environ.get("PATH", ""), "/usr/sbin"])
 CONFIGURATION = """\
 ClusterName=test
@@ -48,14 +47,6 @@ PartitionName=both Nodes=node,spare PriorityTier=1
 """
 
 
-def until(condition):
-    deadline = time.monotonic() + PATIENCE
-    while not (found := condition()):
-        assert time.monotonic() < deadline
-        time.sleep(0.1)
-    return found
-
-
 class Cluster:
     def __init__(self, folder, cpus):
         self.folder, self.cpus = folder, cpus
@@ -74,7 +65,7 @@ class Cluster:
 
     def clear(self):
         self.run("scancel", f"--user={os.getuid()}")
-        until(lambda: not self.jobs())
+        wait_until(lambda: not self.jobs())
 
     def is_ready(self):
         return set(self.run("sinfo", "--noheader", "--format=%t", check=False).split()) == {"idle"}
@@ -101,7 +92,7 @@ def slurm_cluster(cpus=8):
         _start(stack, cluster, "slurmctld", "-D")
         for node in "node", "spare":
             _start(stack, cluster, "slurmd", "-D", "-N", node)
-        until(cluster.is_ready)
+        wait_until(cluster.is_ready)
         stack.callback(cluster.clear)
         yield cluster
 
@@ -121,7 +112,7 @@ def _start_munge(stack, cluster):
     folder.chmod(0o755)  # munged insists that anyone can reach its socket
     files = [f"--{kind}-file={folder}/munge.{kind}" for kind in ("key", "pid", "seed")]
     _start(stack, cluster, "munged", "--foreground", f"--socket={folder}/munge.socket", *files)
-    until((folder / "munge.socket").exists)
+    wait_until((folder / "munge.socket").exists)
 
 
 def _start(stack, cluster, program, *arguments):

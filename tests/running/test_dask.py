@@ -21,8 +21,8 @@ from mts_asktell.running import dask as dask_integration
 from mts_asktell.running.dask import dask_cluster
 from mts_asktell.running.pool import ClusterError
 from mts_evaluators.simulator import Simulator
+from tests.waiting import PATIENCE, wait_until
 
-PATIENCE = 120
 STUDY = """
 budget = 12
 seed = 1
@@ -90,19 +90,11 @@ def finish(run, status=0):
     return errors
 
 
-def until(condition):
-    deadline = time.monotonic() + PATIENCE
-    while not (found := condition()):
-        assert time.monotonic() < deadline
-        time.sleep(0.1)
-    return found
-
-
 def start_and_hold(folder, address, evaluations):
     """A run, and the process ids of its simulators, once that many wait at the gate."""
     (folder / "gate").touch()
     run = mts_run(folder, address)
-    until(lambda: len(os.listdir(folder / "waiting")) >= evaluations)
+    wait_until(lambda: len(os.listdir(folder / "waiting")) >= evaluations)
     return run, [int(name) for name in os.listdir(folder / "waiting")]
 
 
@@ -160,7 +152,7 @@ def test_ctrl_c_ends_the_remote_simulators_and_the_study_resumes(client, folder)
     run, simulators = start_and_hold(folder, client.scheduler.address, 2)
     run.send_signal(signal.SIGINT)
     assert "Traceback" not in finish(run, 130)
-    until(lambda: not any(map(psutil.pid_exists, simulators)))
+    wait_until(lambda: not any(map(psutil.pid_exists, simulators)))
     stopped = read_log(folder / "study.mtslog")
     assert (stopped.evaluated, len(stopped.pending())) == (0, 2)
     (folder / "gate").unlink()
@@ -175,10 +167,10 @@ def test_workers_may_join_late_and_leave_in_mid_trial(folder):
         run = mts_run(folder, str(scheduler_file))
         assert "no workers yet" in run.stderr.readline()
         cluster.scale(2)
-        until(lambda: len(os.listdir(folder / "waiting")) == 2)
+        wait_until(lambda: len(os.listdir(folder / "waiting")) == 2)
         simulators = [int(name) for name in os.listdir(folder / "waiting")]
         cluster.scale(1)
-        until(lambda: not all(map(psutil.pid_exists, simulators)))
+        wait_until(lambda: not all(map(psutil.pid_exists, simulators)))
         (folder / "gate").unlink()
         finish(run)
     assert_complete(folder / "study.mtslog", 12)
@@ -296,7 +288,7 @@ def test_a_trial_outlasts_four_workers_whose_batch_jobs_end(folder):
         run = mts_run(folder, cluster.scheduler_address, "study.toml", "--budget", "1")
         for started in range(1, 5):
             with worker_process(cluster, "--no-nanny"):
-                until(lambda n=started: len(os.listdir(folder / "waiting")) == n)
+                wait_until(lambda n=started: len(os.listdir(folder / "waiting")) == n)
         (folder / "gate").unlink()
         cluster.scale(1)
         assert "Trial 0 is reopened" in finish(run)

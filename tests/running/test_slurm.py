@@ -18,7 +18,8 @@ import pytest
 from mts_asktell import load_study, read_log
 from mts_asktell.log.replay import verify
 from tests.cli.studies import write
-from tests.running.slurm_cluster import PATIENCE, free_ports, slurm_cluster, until
+from tests.running.slurm_cluster import free_ports, slurm_cluster
+from tests.waiting import PATIENCE, wait_until
 
 pytestmark = pytest.mark.xdist_group("slurm")
 
@@ -123,7 +124,7 @@ def calls():
 def start_and_hold(workers):
     write("gate", "")
     run = start(workers)
-    until(lambda: len(calls()) == workers)
+    wait_until(lambda: len(calls()) == workers)
     return run
 
 
@@ -221,7 +222,7 @@ def test_a_time_limit_fails_a_trial_and_a_cancel_reopens_it(cluster):
         cluster.run("scontrol", "update", f"JobId={job}", "EndTime=now")
     cluster.run("scancel", job_of(cluster, 1), job_of(cluster, 4))
     cluster.run("scontrol", "requeue", job_of(cluster, 2))
-    until(lambda: cluster.jobs().keys().isdisjoint(late.values()) and len(calls()) == 8)
+    wait_until(lambda: cluster.jobs().keys().isdisjoint(late.values()) and len(calls()) == 8)
     Path("gate").unlink()
     reopened = re.findall(r"Trial (\d) is reopened: Slurm's job \d+ was (\w+)", finish(run))
     assert dict(reopened) == {"1": "cancelled", "2": "requeued", "4": "cancelled"}
@@ -235,13 +236,13 @@ def test_preemption_and_a_lost_node_reopen_their_trials(cluster):
     study(2, slurm='options = ["--no-requeue"]')
     run = start_and_hold(2)
     cluster.run("sbatch", "--partition=urgent", f"--ntasks={cluster.cpus}", "--wrap=true")
-    until(lambda: len(calls()) == 4)
+    wait_until(lambda: len(calls()) == 4)
     cluster.run("scontrol", "update", "NodeName=node", "State=DOWN", "Reason=test")
-    until(lambda: not cluster.jobs("running,completing"))
+    wait_until(lambda: not cluster.jobs("running,completing"))
     cluster.run(
         "scontrol", "update", "NodeName=node", "State=RESUME", check=False
     )  # it may be back
-    until(lambda: len(calls()) == 6)
+    wait_until(lambda: len(calls()) == 6)
     Path("gate").unlink()
     errors = finish(run)
     assert (errors.count("was preempted"), errors.count("lost its node")) == (2, 2)
@@ -254,7 +255,7 @@ def test_ctrl_c_cancels_the_jobs_and_another_signal_does_not(cluster):
     run.send_signal(signal.SIGHUP)
     assert f"scancel {' '.join(sorted(cluster.jobs(), key=int))}" in finish(run, 129)
     run = start(6)
-    until(lambda: len(cluster.jobs()) == 6 and len(calls()) == cluster.cpus // 2)
+    wait_until(lambda: len(cluster.jobs()) == 6 and len(calls()) == cluster.cpus // 2)
     run.send_signal(signal.SIGINT)
     assert "scancel" not in finish(run, 130)
     assert not cluster.jobs("pending,running")
@@ -271,7 +272,7 @@ def test_jobs_outlive_a_kill_and_are_collected(cluster, mts, forgotten):
     run.kill()
     finish(run, -signal.SIGKILL)
     Path("gate").unlink()
-    until(lambda: not cluster.jobs())
+    wait_until(lambda: not cluster.jobs())
     if forgotten:
         wrap("squeue", 'real "${@/--states=all/--noheader}"')
     assert "Taking over 3 jobs" in mts("run", "s.toml", "--slurm").ok().err
@@ -330,7 +331,7 @@ def test_kills_at_random_moments_lose_and_repeat_nothing():
     for _ in range(kills):
         Path("awake").unlink(missing_ok=True)
         run = start(3)
-        until(Path("awake").exists)
+        wait_until(Path("awake").exists)
         time.sleep(rng.uniform(0, 1))
         run.kill()
         run.communicate()
@@ -380,7 +381,7 @@ def test_a_file_that_shows_late_is_waited_for(cluster, name):
     (folder,) = cluster.jobs().values()
     run.send_signal(signal.SIGSTOP)
     Path("gate").unlink()
-    until(lambda: not cluster.jobs())
+    wait_until(lambda: not cluster.jobs())
     whole = (folder / name).read_bytes()
     write(folder / name, whole[:-3])  # what is left of the output still reads as numbers
     run.send_signal(signal.SIGCONT)
@@ -438,7 +439,13 @@ def test_the_scripts_of_the_manual(cluster, mts, way):
     study(6, 'echo "$SLURM_STEP_ID" >> "$home/steps"').rename("study.toml")
     mts("keygen").ok()
     job = cluster.run("sbatch", "--parsable", input=script).strip()
-    until(lambda: not cluster.jobs())
+    wait_until(lambda: not cluster.jobs())
     assert job in cluster.jobs("completed"), Path(f"slurm-{job}.out").read_text()
     assert not failures(6, "study.mtslog")
     assert Path("steps").read_text().split() == ["0"] * 6
+
+    def left_behind():
+        here = (each for each in psutil.process_iter(["cwd"]) if each.info["cwd"] == os.getcwd())
+        return [each for each in here if each.pid != os.getpid()]
+
+    wait_until(lambda: not left_behind())

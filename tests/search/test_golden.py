@@ -52,11 +52,11 @@ def rounding():
     return digest([np.linalg.inv(matrix), np.linalg.cholesky(matrix), np.log(matrix)])
 
 
-def candidates(case):
+def candidates(case, count=None):
     strategy, name, out = case.split("-")
     problem, values = PROBLEMS[name]
     optimizer = Optimizer(problem, budget=BUDGETS[name], seed=7, strategy=strategy)
-    asked = run(optimizer, values, out=int(out))
+    asked = run(optimizer, values, count, int(out))
     blocks = [digest(asked[start : start + BLOCK]) for start in range(0, len(asked), BLOCK)]
     return {"opening": asked[:OPENING], "blocks": blocks}
 
@@ -64,9 +64,10 @@ def candidates(case):
 @pytest.mark.parametrize("case", CASES)
 def test_the_candidates_are_as_recorded(case):
     golden = json.loads(GOLDEN.read_text())
-    found = candidates(case)
+    comparable = rounding() == golden["rounding"] or case == "paper-box-1"
+    found = candidates(case, None if comparable else OPENING)
     np.testing.assert_allclose(found["opening"], golden[case]["opening"], rtol=1e-12)
-    if rounding() != golden["rounding"] and case != "paper-box-1":
+    if not comparable:
         pytest.skip("this machine rounds differently from the one that recorded the candidates")
     assert found["blocks"] == golden[case]["blocks"]
 

@@ -5,7 +5,6 @@ import json
 import subprocess
 import sys
 import threading
-import time
 from pathlib import Path
 
 import msgpack
@@ -39,14 +38,6 @@ def pack(request):
 
 def unpack(frame):
     return json.loads(frame) if is_json(frame) else msgpack.unpackb(frame)
-
-
-def wait_until(condition):
-    deadline = time.monotonic() + WAIT
-    while not (outcome := condition()):
-        assert time.monotonic() < deadline, "it never happened"
-        time.sleep(0.05)
-    return outcome
 
 
 class InMemory:

@@ -16,7 +16,8 @@ from benchmarks.serving import free_address
 from mts_asktell.server import service
 from mts_asktell.server.resources import MOST_BUFFERED_BYTES
 from mts_protocol import Client, WireError
-from tests.server.harness import WAIT, InMemory, paper, raw_socket, serving, wait_until
+from tests.server.harness import WAIT, InMemory, paper, raw_socket, serving
+from tests.waiting import wait_until
 
 IPC = "ipc://study.socket"  # relative, since a socket's path has about 100 bytes at most
 

@@ -29,8 +29,8 @@ from tests.server.harness import (
     raw_socket,
     serving,
     unpack,
-    wait_until,
 )
+from tests.waiting import wait_until
 
 STATUS = pack({"op": "status"})
 
