@@ -2,6 +2,7 @@
 
 import ast
 import os
+import re
 import subprocess
 import sys
 import zipfile
@@ -100,6 +101,13 @@ def test_importing_the_engine_loads_nothing_heavy():
         "zmq",
     }
     assert heavy.isdisjoint(loaded)
+
+
+def test_no_pattern_repeats_a_group_possessively():
+    """Before Python 3.11.5, `(?:ab)*+` can swallow a lone `a`. Write `(?>(?:ab)*)`."""
+    possessive = re.compile(r"(?<!\\)\)(?:[*+?]|\{+[\d,]+\}+)\+")
+    sources = [path for folder in PACKAGES.values() for path in folder.rglob("*.py")]
+    assert [path.name for path in sources if possessive.search(path.read_text("utf-8"))] == []
 
 
 def test_every_public_name_is_in_the_manual():

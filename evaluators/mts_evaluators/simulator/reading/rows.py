@@ -16,9 +16,10 @@ from .source import Reading
 from .table import Table, find_table
 from .values import Notation
 
+_BLANK = r"(?:[^\S\n]*+\n)"
 _GAP = re.compile(
-    r"(?:[^\S\n]*+\n)++(?:\W{0,20}(?i:warning|note|info|error).*+\n(?:[^\w\n]*+[^\W\d].*+\n){0,3}+"
-    r"(?:[^\S\n]*+\n)*+)*+"
+    rf"(?>{_BLANK}+)(?>(?:\W{{0,20}}(?i:warning|note|info|error).*+\n"
+    rf"(?>(?:[^\w\n]*+[^\W\d].*+\n){{0,3}})(?>{_BLANK}*))*)"
 )
 _FRACTION = re.compile(r"\.\d{3,}$|\.\d*+[eEdD][-+]\d+$")
 _NEXT_WORD = re.compile(r" {1,2}[^\W\d]\S+")
