@@ -177,8 +177,10 @@ def test_ctrl_c_in_the_evaluating_thread_ends_the_group(build, home):
 def test_ctrl_c_while_the_program_starts_does_not_lose_it(build, monkeypatch):
     started, popen = [], subprocess.Popen
 
-    def interrupted_popen(*arguments, **options):
-        started.append(popen(*arguments, **options))
+    def interrupted_popen(arguments, **options):
+        if arguments[0] == sys.executable:  # the watchdog
+            return popen(arguments, **options)
+        started.append(popen(arguments, **options))
         signal.pthread_kill(threading.main_thread().ident, signal.SIGINT)
         time.sleep(0.1)
         return started[0]
