@@ -103,11 +103,24 @@ def test_importing_the_engine_loads_nothing_heavy():
     assert heavy.isdisjoint(loaded)
 
 
-def test_no_pattern_repeats_a_group_possessively():
-    """Before Python 3.11.5, `(?:ab)*+` can swallow a lone `a`. Write `(?>(?:ab)*)`."""
-    possessive = re.compile(r"(?<!\\)\)(?:[*+?]|\{+[\d,]+\}+)\+")
+def possessively_repeated_groups(line):
+    """How each of them opens."""
+    opened = []
+    bare = re.sub(r"\[.*?\]", "x", re.sub(r"\\.", "x", line))
+    for opening, repeat in re.findall(r"(\(\?>|\()|\)((?:[*+?]|\{+[\d,]+\}+)\+)?", bare):
+        if opening:
+            opened.append(opening)
+            continue
+        closed = opened.pop() if opened else "on an earlier line"
+        if repeat:
+            yield closed
+
+
+def test_only_atomic_groups_are_repeated_possessively():
+    """Before Python 3.11.5, `(?:ab)*+` can swallow a lone `a`. Write `(?>ab)*+`."""
     sources = [path for folder in PACKAGES.values() for path in folder.rglob("*.py")]
-    assert [path.name for path in sources if possessive.search(path.read_text("utf-8"))] == []
+    lines = [line for path in sources for line in path.read_text("utf-8").splitlines()]
+    assert [line for line in lines if set(possessively_repeated_groups(line)) - {"(?>"}] == []
 
 
 def test_every_public_name_is_in_the_manual():

@@ -1,6 +1,7 @@
 """Each key of an entry in `[outputs]`, and each way in which a reading may be in doubt."""
 
 import re
+import tracemalloc
 
 import pytest
 
@@ -304,3 +305,15 @@ def test_rows_that_resume_below_a_blank_line():
     assert read(warned, column="y", take="last", until="end") == 4
     assert read("t y\n1 2\n\nNote: next case\nt y\n3 4\n", column="y", take="last") == 2
     assert read("t y\r\r\n1 2\r\r\n3 4\r\r\n", column="y", take="last") == 4
+
+
+@pytest.mark.parametrize("blank", ["\n", " "])
+def test_a_long_blank_takes_little_memory(blank):
+    text = f"t y\n1 2.5\n{blank * 1_000_000}\ndone\n"
+    tracemalloc.start()
+    try:
+        assert read(text, column="y", after="t y") == 2.5
+        peak = tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+    assert peak < 10 * len(text)

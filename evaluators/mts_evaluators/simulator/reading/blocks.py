@@ -10,7 +10,7 @@ from ..errors import Ambiguous, EvaluationFailed
 from .entries import Entry
 from .source import Source
 
-_BLANK_LINES = re.compile(r"\n(?>(?:[^\S\n]*+\n)+)\f?")
+_BLANK_LINES = re.compile(r"\n(?>[^\S\n]*+\n)++\f?")
 _LAST_WORDS = re.compile(r"(?m)^\f?(.*\w.*+\n)\W*+\Z")
 _HEADING_SIZE = 1000
 _LISTED_LINES = 8

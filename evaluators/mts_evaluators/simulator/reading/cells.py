@@ -17,7 +17,7 @@ Shape: TypeAlias = tuple[bool, ...]
 
 LONGEST_LINE = 100_000  # far more than 1,020 outputs need
 REMEMBERED_OUTLINES = 1024
-ROW_START = re.compile(rf'(?m)^(?>(?:[^\S\n]|[|"(\[,;])*){VALUE_LIKE.pattern}.*')
+ROW_START = re.compile(rf'(?m)^(?>[^\S\n]|[|"(\[,;])*+{VALUE_LIKE.pattern}.*')
 
 _WIDEST_FIELD = 26  # Fortran fills an overflowed field with stars; a longer run is a ruled line
 _ONES = str.maketrans("023456789", "1" * 9)

@@ -15,7 +15,7 @@ _AFTER = 2000
 _STARTS_A_FIELD = re.compile(r"^[\s|>+-]*$|[,;:|\]>{]\s*$")
 _ENDS_WITH_PAIR = re.compile(r"(?:[=:]\s*(?P<number>[-+.\d]\S*)(?:\s+(?P<unit>\S+))?|=\s*\S+)\s+$")
 _ENDS_WITH_WORD = re.compile(r"(?<!\w)\d*+[^\W\d]\w*+(?:\.?\s++|\)?\s*+[/*]\s++)$")
-_WORDS_AT_THE_END = re.compile(r"(?>(?:(?<!\S)(?:[^\W\d][^\s=:,;]*+|[/*])\s++)*)$")
+_WORDS_AT_THE_END = re.compile(r"(?>(?<!\S)(?:[^\W\d][^\s=:,;]*+|[/*])\s++)*+$")
 
 
 class Kind(Enum):

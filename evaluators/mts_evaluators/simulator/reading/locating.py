@@ -12,12 +12,12 @@ from .table import heading_above
 from .titles import SPACED_OUT
 
 # Numbers in a line change from trial to trial, so only its words can find it.
-_WORDS = re.compile(r"(?<![^\s,;|#])[^\W\d_][^\s,;|]*+(?>(?:[ \t,;|]++(?![-+.]*+\d)[^\s,;|]++)*)")
+_WORDS = re.compile(r"(?<![^\s,;|#])[^\W\d_][^\s,;|]*+(?>[ \t,;|]++(?![-+.]*+\d)[^\s,;|]++)*+")
 _SHORTEST = 4  # fewer characters would soon turn up in some other line
 _LONGEST = 60
 _HEADING_LINES = 5
 _NUMBER = re.compile(r"(?<![\w(\[])\d")
-_PHRASE = re.compile(r"\s*+[^\W\d]{3,}+(?>(?: [^\s:=]++)*)(?:\s++[-+.\d]\S*+)?\s*+$")
+_PHRASE = re.compile(r"\s*+[^\W\d]{3,}+(?> [^\s:=]++)*+(?:\s++[-+.\d]\S*+)?\s*+$")
 _WIDE_GAP = re.compile(r"(?:\n[^\S\n]*+){3}")
 _LINE = re.compile(r"(?m)^.*")
 

@@ -16,10 +16,9 @@ from .source import Reading
 from .table import Table, find_table
 from .values import Notation
 
-_BLANK = r"(?:[^\S\n]*+\n)"
 _GAP = re.compile(
-    rf"(?>{_BLANK}+)(?>(?:\W{{0,20}}(?i:warning|note|info|error).*+\n"
-    rf"(?>(?:[^\w\n]*+[^\W\d].*+\n){{0,3}})(?>{_BLANK}*))*)"
+    r"(?>[^\S\n]*+\n)++"
+    r"(?>\W{0,20}(?i:warning|note|info|error).*+\n(?>[^\w\n]*+[^\W\d].*+\n){0,3}+(?>[^\S\n]*+\n)*+)*+"
 )
 _FRACTION = re.compile(r"\.\d{3,}$|\.\d*+[eEdD][-+]\d+$")
 _NEXT_WORD = re.compile(r" {1,2}[^\W\d]\S+")

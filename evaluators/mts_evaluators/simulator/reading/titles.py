@@ -8,10 +8,10 @@ from .cells import Span, lined_up, overlap, shape, split
 from .entries import Entry
 from .table import Table
 
-SPACED_OUT = re.compile(r"\w(?>(?: \w){2,})(?>(?: ++\w)*)")  # R E S U L T S
+SPACED_OUT = re.compile(r"\w(?> \w){2,}+(?> ++\w)*+")  # R E S U L T S
 
 _COMMENT_MARK = re.compile(r"\s*+(?:[#%!]++|//)")
-_GROUP = re.compile(r"\S++(?>(?: \S++|\s++(?=[(\[])\S++)*)")
+_GROUP = re.compile(r"\S++(?> \S++|\s++(?=[(\[])\S++)*+")
 _WORD_AND_UNIT = r"\S++(?:\s++(?:\([^()]{0,40}\)|\[[^\[\]]{0,40}\]))?"
 _UNIT = re.compile(r"\s?(?:\([^()]*+\)|\[[^\[\]]*+\])$")
 _LIST_IN_BRACKETS = re.compile(r"\(([^(),]*+,[^()]*+)\)")
