@@ -1,5 +1,4 @@
 import subprocess
-import time
 import tomllib
 
 import pytest
@@ -8,6 +7,7 @@ from mts_evaluators.simulator import EvaluationFailed
 from mts_evaluators.simulator.reading.by_entry import read_entry
 from mts_evaluators.simulator.reading.entries import read_entries
 from mts_evaluators.simulator.reading.source import Source, clean_text
+from tests.waiting import wait_until
 
 
 def sh(script, *arguments):
@@ -25,10 +25,7 @@ def reason(simulator, a=1.5):
 
 
 def eventually(condition):
-    deadline = time.monotonic() + 60
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.02)
+    wait_until(condition, patience=60)  # well before a `sleep 100` would end by itself
 
 
 def read_pid(path):
