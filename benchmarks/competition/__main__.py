@@ -1,6 +1,7 @@
 """Rerun the CEC 2009 protocol and print a Markdown table. Saved runs are not repeated."""
 
 import argparse
+from collections.abc import Sequence
 from itertools import product
 from pathlib import Path
 
@@ -14,7 +15,7 @@ from mts_evaluators import cec2009
 from .published import BEST_ENTRY, TABLE_I
 from .run import VARIANTS, run
 
-FIRST_SEED = 1001  # tuning used seeds below 1000
+SEEDS_PER_REVISION = 1000
 
 
 def parse_arguments() -> argparse.Namespace:
@@ -33,6 +34,12 @@ def parse_arguments() -> argparse.Namespace:
     )
     add_jobs_option(parser)
     return parser.parse_args()
+
+
+def first_seed(revision: int, variants: Sequence[str]) -> int:
+    """Each revision is judged on seeds of its own. An ablation is tuning, so it stays off them."""
+    ablation = any(variant != "disguised" for variant in variants)
+    return 1 if ablation else revision * SEEDS_PER_REVISION + 1
 
 
 def reference_front(name: str, folder: Path | None) -> np.ndarray:
@@ -96,8 +103,10 @@ def compare(variants: dict[str, dict[str, list[Job]]], references: dict[str, np.
 def main() -> None:
     options = parse_arguments()
     references = {name: reference_front(name, options.fronts) for name in options.problems}
-    folder = f"competition/{options.strategy}-{STRATEGIES[options.strategy].revision}"
-    seeds = range(FIRST_SEED, FIRST_SEED + options.seeds)
+    revision = STRATEGIES[options.strategy].revision
+    folder = f"competition/{options.strategy}-{revision}"
+    first = first_seed(revision, options.variants)
+    seeds = range(first, first + options.seeds)
 
     def job(variant: str, name: str, seed: int) -> Job:
         return Job(
