@@ -11,6 +11,7 @@ from mts_asktell.search.adaptive.aims import Aims
 from mts_asktell.search.adaptive.portfolio import LocalSearch
 from mts_asktell.search.adaptive.scale import Scale
 from mts_asktell.search.adaptive.searches.differential import differential
+from mts_asktell.search.adaptive.searches.polish import polish
 from mts_asktell.search.contract import Result
 from tests.studies import BOX, box_values, run
 
@@ -56,6 +57,19 @@ def test_a_walk_traces_a_curved_pareto_set(front_with):
     front = front_with(["walk"], 6, 2, curved, 6000)
     converged = front[front.sum(axis=1) < 1.01, 0]
     assert np.diff(converged, prepend=0, append=1).max() < 0.05
+
+
+def test_a_descent_tries_choices_wherever_they_are_listed(monkeypatch):
+    monkeypatch.setattr(portfolio, "SEARCHES", [LocalSearch(polish, 0.1)])
+    names = [f"grade {number}" for number in range(12)]
+    # The costs fall towards the end of the list, but the cheapest is the first.
+    costs = dict(zip(names, [0, *range(22, 11, -1)], strict=True))
+    variables = {f"part{number}": {"choices": names} for number in range(8)}
+    optimizer = Optimizer(Problem(variables, {"cost": "min"}), budget=600, seed=1)
+    while not optimizer.done:
+        trial = optimizer.ask()
+        optimizer.tell(trial, [sum(map(costs.get, trial.params.values()))])
+    assert optimizer.front().objectives.item() == 0
 
 
 def test_effort_goes_to_the_search_that_earns_it(monkeypatch):

@@ -31,7 +31,6 @@ The other route is a portfolio of local searches on a decomposition of the front
     context         Gives it the space, the random numbers and the aims
     searches/       One of these yields the candidate:
       differential    Differential evolution among neighbours
-      one_coordinate  Mutation of one coordinate, with a log-uniform step
       crossover       Uniform crossover with a neighbour
       polish          Coordinate descent from a good point, or from a perturbed one
       trajectory      A restart with grid scans along each coordinate, as in MTS

@@ -88,6 +88,12 @@ def line_search(
 ) -> Step[tuple[Result, float]]:
     """Two probes and a parabola's vertex. Returns the best point, and the step to try next."""
     origin = base.point.item(i)
+    if context.space.unordered[i]:  # choices have no slope, so any other is as good a try
+        levels = context.space.levels[i]
+        other = yield from context.probe(
+            base, i, (origin + context.rng.integers(1, levels) / levels) % 1
+        )
+        return (other if judge.prefers(other, base) else base), step
     step = math.copysign(max(abs(step), context.finest_steps[i], SHORTEST_STEP), step)
     if not 0.0 <= origin + step <= 1.0 and abs(origin - 0.5) + context.finest_steps[i] >= 0.5:
         step = -step

@@ -16,7 +16,6 @@ from .credit import Credit
 from .searches.crossover import crossover
 from .searches.differential import differential
 from .searches.evolution import evolution
-from .searches.one_coordinate import one_coordinate
 from .searches.polish import polish
 from .searches.trajectory import trajectory
 from .searches.walk import walk
@@ -38,7 +37,6 @@ class LocalSearch:
 
 SEARCHES = [
     LocalSearch(differential, floor=0.05, blind=True),
-    LocalSearch(one_coordinate, floor=0.02, blind=True),
     LocalSearch(crossover, floor=0.02, blind=True),
     LocalSearch(polish, floor=0.02),
     LocalSearch(trajectory, floor=0.15),
