@@ -24,7 +24,7 @@ class StrategyEntry:
 
 
 STRATEGIES = {
-    "adaptive": StrategyEntry(AdaptiveStrategy, cluster_centres, revision=2),
+    "adaptive": StrategyEntry(AdaptiveStrategy, cluster_centres, revision=3),
     "paper": StrategyEntry(PaperStrategy, farthest_first, revision=1),
 }
 DEFAULT_STRATEGY = "adaptive"

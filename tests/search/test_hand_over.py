@@ -5,8 +5,9 @@ import pytest
 
 from mts_asktell import Optimizer
 from mts_asktell.log.replay import verify
+from mts_asktell.search.adaptive import portfolio, strategy
 from mts_asktell.search.adaptive.credit import Credit
-from mts_asktell.search.adaptive.portfolio import Portfolio
+from mts_asktell.search.adaptive.portfolio import LocalSearch, Portfolio
 from mts_asktell.search.adaptive.strategy import ALONE_UNTIL
 from tests.studies import BOX, MIXED, box_values, mixed_values, run
 
@@ -14,7 +15,12 @@ from tests.studies import BOX, MIXED, box_values, mixed_values, run
 @pytest.fixture
 def portfolio_turns(monkeypatch):
     turns, next_lane = [], Portfolio.next_lane
-    monkeypatch.setattr(Portfolio, "next_lane", lambda self: turns.append(1) or next_lane(self))
+
+    def counted(self, alone):
+        turns.append(next_lane(self, alone))
+        return turns[-1]
+
+    monkeypatch.setattr(Portfolio, "next_lane", counted)
     return turns
 
 
@@ -45,3 +51,22 @@ def test_a_parallel_run_with_failures_replays_while_both_compete(portfolio_turns
     assert optimizer.failed
     assert portfolio_turns
     assert verify(log).exact
+
+
+@pytest.mark.usefixtures("short_model_phase")
+@pytest.mark.parametrize(
+    ("keep_model", "least", "most"), [(True, 0.03, 0.2), (False, 0.4, 0.6)], ids=["beside", "alone"]
+)
+def test_a_slow_search_gets_its_whole_floor_once_the_model_stops(
+    monkeypatch, portfolio_turns, keep_model, least, most
+):
+    def useless(context):
+        while True:
+            yield np.array([context.rng.random(), 1.0, 1.0])
+
+    searches = [LocalSearch(useless, 0.5), LocalSearch(useless, 0.5, slow=True)]
+    monkeypatch.setattr(portfolio, "SEARCHES", searches)
+    monkeypatch.setattr(strategy, "FLOORS", np.array([0.0, 1.0]))
+    monkeypatch.setattr(strategy, "ALONE_UNTIL", 20)
+    run(Optimizer(BOX, seed=1, keep_model=keep_model), box_values, 400)
+    assert least < np.mean([lane.owner.search.slow for lane in portfolio_turns]) < most

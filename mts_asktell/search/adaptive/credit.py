@@ -11,14 +11,14 @@ class Credit:
     """Each rival gets its floor, and the rest follows its gain per try. A floor of 0 bars it."""
 
     def __init__(self, floors: Array) -> None:
-        self._floors = floors
+        self.floors = floors
         # Lists, since a long run adds to them for every candidate.
         self.gains = [0.0] * len(floors)
         self.tries = [0.0] * len(floors)
 
     def draw(self, rng: np.random.Generator, count: int, base: float = 0.0) -> list[int]:
         """The rivals for so many turns. Gains far below `base` leave the shares to the floors."""
-        floors = self._floors
+        floors = self.floors
         grades = np.divide(self.gains, np.add(self.tries, 1)) * (floors > 0) + base * floors
         earned = grades / grades.sum() if grades.any() else floors / floors.sum()
         shares = floors + (1 - floors.sum()) * earned

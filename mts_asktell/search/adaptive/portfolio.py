@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..contract import Search
+from ..contract import Array, Search
 from ..scheduler import Lane
 from .context import Context
 from .credit import Credit
@@ -29,6 +29,8 @@ class LocalSearch:
     """Its least share of the evaluations. Searches that pay late need a high one."""
     blind: bool = False
     """It never returns and ignores what it is sent, so one generator serves many trials at once."""
+    slow: bool = False
+    """It spends hundreds of evaluations before its first gain."""
 
     @property
     def name(self) -> str:
@@ -39,11 +41,12 @@ SEARCHES = [
     LocalSearch(differential, floor=0.05, blind=True),
     LocalSearch(crossover, floor=0.02, blind=True),
     LocalSearch(polish, floor=0.02),
-    LocalSearch(trajectory, floor=0.15),
-    LocalSearch(evolution, floor=0.10),
-    LocalSearch(walk, floor=0.15),
+    LocalSearch(trajectory, floor=0.15, slow=True),
+    LocalSearch(evolution, floor=0.10, slow=True),
+    LocalSearch(walk, floor=0.15, slow=True),
 ]
 
+BESIDE_MODEL = 0.1  # of a slow search's floor, while the model leaves it too few turns to finish
 ROUND = 64  # candidates that are shared out at a time
 MEMORY, SHORTEST_MEMORY = 0.05, 100  # grades fade over this share of the run
 # Each search is credited with this much improvement per aim over the run, times its floor. Once
@@ -69,16 +72,17 @@ class Portfolio:
     def __init__(self, context: Context, evaluations: int) -> None:
         self._context = context
         self._evaluations = max(evaluations, ROUND)
-        self._credit = Credit(np.array([search.floor for search in SEARCHES]))
+        self._credit = Credit(_floors(alone=False))
         self._accounts = [
             Account(search, context, self._credit, rival) for rival, search in enumerate(SEARCHES)
         ]
         self._turns: list[int] = []
 
-    def next_lane(self) -> Lane:
+    def next_lane(self, alone: bool) -> Lane:
+        """`alone` says that the model has stopped."""
         while True:
             if not self._turns:
-                self._share_out()
+                self._share_out(alone)
             account = self._accounts[rival := self._turns.pop()]
             if account.ready:
                 lane = account.ready.popleft()
@@ -92,8 +96,14 @@ class Portfolio:
             self._credit.tries[rival] += 1
             return lane
 
-    def _share_out(self) -> None:
+    def _share_out(self, alone: bool) -> None:
+        self._credit.floors = _floors(alone)
         base = BASE_GRADE * len(self._context.aims) / self._evaluations
         self._turns = self._credit.draw(self._context.rng, ROUND, base)
         self._credit.fade(math.exp(-ROUND / max(SHORTEST_MEMORY, MEMORY * self._evaluations)))
         self._evaluations += ROUND
+
+
+def _floors(alone: bool) -> Array:
+    slowed = 1 if alone else BESIDE_MODEL
+    return np.array([search.floor * (slowed if search.slow else 1) for search in SEARCHES])

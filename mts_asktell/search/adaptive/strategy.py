@@ -44,7 +44,7 @@ class AdaptiveStrategy:
             if self._portfolio is None:
                 context = Context(setting.space, setting.rng, self._aims or self._set_up_aims())
                 self._portfolio = Portfolio(context, self._evaluations)
-            return self._portfolio.next_lane()
+            return self._portfolio.next_lane(alone=not self._model_share)
         if self._model_lanes:
             return self._model_lanes.popleft()
         return Lane(model_search(self._model_state, setting.pending, setting.rng), None)

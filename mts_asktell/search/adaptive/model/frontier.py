@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
+from ....models.linear_algebra import nearest
 from ...contract import Array, Result
 from ..scale import proper_extent
-from .gains import Gains
+from .gains import REFERENCE, Gains
 from .samples import HEADROOM, Samples
 
 FARTHEST = 1e30
@@ -17,6 +18,8 @@ LEAST_VIOLATING = 0.4
 """While nothing is feasible, each rank's chance to be the parent if no better one was."""
 OVERHANG = 0.1
 """Aims reach this far past the front's edges, so that its ends get their turn."""
+PATCH = 8
+"""The box around so many neighbours on the front shows how much room is left among them."""
 
 
 class Frontier:
@@ -69,16 +72,30 @@ class Frontier:
             objectives = self.scale(HEADROOM * np.array(result.objectives)[:, None])
             return min(1.0, self.gains.certain(objectives))
 
-    def parent(self, rng: np.random.Generator) -> Array:
-        """A point to move from: on the front, or among the least violating while there is none."""
+    def parent(self, rng: np.random.Generator, draws: int = 1) -> Array:
+        """A point to move from: on the front, or among the least violating while there is none.
+
+        Of several draws, the one where the front is sparsest wins (tournament selection).
+        """
         if not len(self.rows):
             order = np.argsort(self._violations.totals, kind="stable")
             row = self._successes[order[min(rng.geometric(LEAST_VIOLATING), len(order)) - 1]]
-        elif rng.random() < ANY_PARENT:
-            row = self.rows[rng.integers(len(self.rows))]
+        elif draws > 1 and len(self.rows) >= 4 * PATCH:
+            row = self.rows[max((self._draw(rng) for _ in range(draws)), key=self._room)]
         else:
-            aim = rng.exponential(size=(len(self.front), 1))
-            aim = aim / aim.sum() * (1 + OVERHANG * len(aim)) - OVERHANG
-            row = self.rows[(self.front - aim).max(axis=0).argmin()]
+            row = self.rows[self._draw(rng)]
         point: Array = self._samples.points[row]
         return point
+
+    def _draw(self, rng: np.random.Generator) -> int:
+        """A column of the front."""
+        if rng.random() < ANY_PARENT:
+            return int(rng.integers(len(self.rows)))
+        aim = rng.exponential(size=(len(self.front), 1))
+        aim = aim / aim.sum() * (1 + OVERHANG * len(aim)) - OVERHANG
+        return int((self.front - aim).max(axis=0).argmin())
+
+    def _room(self, column: int) -> float:
+        distances = ((self.front - self.front[:, column, None]) ** 2).sum(axis=0)
+        patch = np.minimum(self.front[:, nearest(distances, PATCH)], REFERENCE)
+        return float(np.ptp(patch, axis=1).prod())

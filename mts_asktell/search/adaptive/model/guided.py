@@ -11,7 +11,7 @@ from ..scale import TRADE_OFF
 from . import moves
 from .acquisition import Acquisition
 from .gains import Gains
-from .share import effort
+from .share import effort, fills_gaps
 from .sqp import Descents
 from .state import ModelState, Scope
 from .surrogate import Forecast, Surrogate
@@ -20,6 +20,8 @@ WIDE_REACH = 0.2, 4.0
 """How far from its start a move may lead, in the model's radii; drawn anew for each fit."""
 LOCAL_REACH = 0.2, 2.0
 """The same, in distances to the (n + 1)th neighbour: a trust region that vain trials shrink."""
+FILLING_REACH = 0.3, 8.0
+"""In its place while gaps are filled, when good results crowd the parent as much as vain ones."""
 LOCAL_OPTIMISM, WIDE_OPTIMISM = (0.1, 0.5), (0.2, 1.0)
 """Drawn anew for each fit. At 0.55 the acquisition takes the model's errors as it states them."""
 NOISY_OPTIMISM = 20.0
@@ -75,7 +77,9 @@ class Guide:
         else:
             neighbour = self._near[: self._space.dimension + 2][-1]
             crowding = float(np.sqrt(squared_norms(neighbour - parent))) + SMALLEST
-            self._reach = crowding * moves.log_uniform(rng, *LOCAL_REACH, 1).item()
+            fills = fills_gaps(state.proposed, self._space.objectives)
+            reach = FILLING_REACH if fills else LOCAL_REACH
+            self._reach = crowding * moves.log_uniform(rng, *reach, 1).item()
         self._known = set() if state.noisy else {point.tobytes() for point in self._near}
         is_start = np.isin(model.rows, rivals)
         is_start[0] = True

@@ -12,7 +12,7 @@ from . import moves
 from .basins import open_basin
 from .guided import Guide
 from .samples import FEWEST_SUCCESSES
-from .share import candidates_per_fit
+from .share import candidates_per_fit, fills_gaps
 from .state import ModelState, Scope
 
 Pending: TypeAlias = Callable[[], Sequence[Array]]
@@ -23,6 +23,8 @@ MEMORY = 0.98
 """What is left of a scope's gain after one more result."""
 ELSEWHERE = 0.75
 """With one objective, the share of local moves that leave a spent best point for another basin."""
+TOURNAMENT = 12
+"""The parents drawn for a fit that fills gaps. With one, chance leaves the front patchy."""
 
 
 def model_search(state: ModelState, pending: Pending, rng: np.random.Generator) -> Search:
@@ -71,7 +73,8 @@ def _guide(state: ModelState, scope: Scope, rng: np.random.Generator) -> Guide:
         row = open_basin(samples)
         if row is not None:
             return Guide(state, scope, samples.points[row], rng, np.array([row]))
-    return Guide(state, scope, state.frontier().parent(rng), rng)
+    draws = TOURNAMENT if fills_gaps(state.proposed, samples.space.objectives) else 1
+    return Guide(state, scope, state.frontier().parent(rng, draws), rng)
 
 
 def _blind_move(state: ModelState, rng: np.random.Generator) -> Array:

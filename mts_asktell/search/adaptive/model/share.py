@@ -36,6 +36,11 @@ def model_share(evaluations: int) -> float:
     return min(1.0, max(0.0, (ENDS_AT - evaluations) / (ENDS_AT - TAPER_FROM)))
 
 
+def fills_gaps(evaluations: int, objectives: int) -> bool:
+    """By now the front has taken shape, and most gains lie between its points."""
+    return objectives > 1 and evaluations >= THOROUGH_UNTIL
+
+
 def candidates_per_fit(evaluations: int) -> int:
     """Late candidates mostly fill gaps, and one fit can place several of those."""
     return 1 if _is_dear(evaluations) else min(MOST_PER_FIT, 1 + evaluations // ONE_MORE_EVERY)
