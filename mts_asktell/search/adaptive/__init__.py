@@ -9,7 +9,8 @@ The model-guided route, in `model/`, is Bayesian optimization in trust regions:
     search          The generator. All that it remembers is the `ModelState` in `state`. It draws a
                     local or a wide model by `credit`, and `share` says how much work a fit gets
     initial_design  Supplies the first candidates: Latin hypercubes, or maximin designs in rules
-    frontier        Picks a parent on the front: random Tchebycheff scalarization
+    frontier        Picks a parent on the front: random Tchebycheff scalarization, and later a
+                    tournament for the sparsest part
     violations      Ranks the parents while none is feasible: normalized constraint violation
     basins          Picks the parent once a single objective stalls: multistart with clustering
     guided          Runs the steps below, and returns the best of the points that it tried
