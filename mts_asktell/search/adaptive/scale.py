@@ -86,6 +86,7 @@ class Scale:
         """The nadir of points measured from the ideal, leaving out extreme trade-offs.
 
         An objective's own extent plays no part in its test, so an underestimate cannot persist.
+        The model's `proper_extent` will not do here: it raises the median IGD on UF8 by 60%.
         """
         on_front = front_with_ties(points)
         # The median keeps one objective's outlier from making all of another's points outliers.
