@@ -12,6 +12,8 @@ from hypothesis import given, settings
 
 from mts_asktell import NoTrialAvailable, Optimizer, Problem, ProblemError, ResultError
 from mts_asktell.problem.coding import Coding
+from mts_asktell.search.adaptive import portfolio
+from mts_asktell.search.adaptive.searches.walk import walk
 from tests.problem.expressions import FORMULAS, NAMES, plain_value
 from tests.studies import STRATEGIES
 
@@ -124,6 +126,18 @@ def test_no_trial_breaks_a_rule_or_repeats(name, strategy):
     designs = [tuple(trial.params[each] for each in problem.variable_names) for trial in asked]
     assert [design for design in designs if not holds(*design)] == []
     assert len(set(designs)) == 60
+
+
+@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.usefixtures("short_model_phase")
+@pytest.mark.filterwarnings("error")
+def test_a_walk_goes_on_when_a_rule_pushes_it_back(monkeypatch, seed):
+    others = [search for search in portfolio.SEARCHES if search.blind]
+    monkeypatch.setattr(portfolio, "SEARCHES", [portfolio.LocalSearch(walk, 0.9), *others])
+    problem, holds = CASES["integers and choices"]
+    asked = trials(Optimizer(problem, seed=seed), 60)
+    designs = {tuple(trial.params[each] for each in problem.variable_names) for trial in asked}
+    assert sum(holds(*design) for design in designs) == 60
 
 
 @pytest.mark.parametrize("name", CASES)

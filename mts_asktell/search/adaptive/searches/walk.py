@@ -35,6 +35,10 @@ class Route:
     gap: float
     """How far to go before expecting any gain."""
 
+    def is_ahead(self, result: Result, position: float) -> bool:
+        """Each node must be, for a curve to pass through them all."""
+        return (result.point.item(self.coordinate) - position) * self.direction >= 1e-9
+
 
 def walk(context: Context) -> Search:
     held = context.position_coordinates()
@@ -54,13 +58,15 @@ def walk(context: Context) -> Search:
         here = nodes[-1].item(i)
         there = clip(here + route.direction * max(stride, context.finest_steps[i]))
         predicted = yield _on_curve(nodes[-3:], i, np.array([there]))[0]
-        if predicted.failed or (predicted.point.item(i) - here) * route.direction < 1e-9:
+        if predicted.failed or not route.is_ahead(predicted, here):
             return
         steps = [math.copysign(max(abs(step), SMALLEST_CORRECTION), step) for step in steps]
         current = yield from sweep(context, predicted, judge, steps, held)
         error = abs(judge.level(predicted) - judge.level(current))
         if error > CORRECT_AGAIN * tolerance:
             current = yield from sweep(context, current, judge, steps, held)
+        if not route.is_ahead(current, here):  # a rule can move even a held coordinate
+            return
         won = current in context.aims.incumbents
         if error < REJECT * tolerance:
             nodes = [*nodes[-3:], current.point]
