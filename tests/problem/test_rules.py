@@ -131,7 +131,7 @@ def test_no_trial_breaks_a_rule_or_repeats(name, strategy):
 @pytest.mark.parametrize("seed", range(6))
 @pytest.mark.usefixtures("short_model_phase")
 @pytest.mark.filterwarnings("error")
-def test_a_walk_goes_on_when_a_rule_pushes_it_back(monkeypatch, seed):
+def test_the_study_goes_on_when_a_rule_pushes_a_walk_back(monkeypatch, seed):
     others = [search for search in portfolio.SEARCHES if search.blind]
     monkeypatch.setattr(portfolio, "SEARCHES", [portfolio.LocalSearch(walk, 0.9), *others])
     problem, holds = CASES["integers and choices"]
